@@ -1,0 +1,1 @@
+"""The compiled hot loops. Nothing here is public."""

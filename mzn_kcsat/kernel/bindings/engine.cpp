@@ -1,0 +1,157 @@
+// The solver and its loader as one Python class.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/buffers.hpp"
+#include "program/loader.hpp"
+
+namespace kcsat {
+
+namespace nb = nanobind;
+
+namespace {
+
+class Engine {
+public:
+    Engine(std::uint64_t seed, bool audited) : solver_(seed, audited) {}
+
+    void load(const Buffer& program) {
+        const nb::gil_scoped_release unlocked;
+        has_solution_ = false;
+        loader_.load(span_of(program));
+    }
+
+    void set_strategy(int order, int phase, int restarts, double scale, double base, double decay,
+                      bool learn_decisions, bool minimise, bool manage_learnts) {
+        require(decay > 0 && decay <= 1, "the decay must be above 0 and at most 1");
+        has_solution_ = false;
+        solver_.set_strategy({static_cast<Order>(order),
+                              static_cast<Phase>(phase),
+                              {static_cast<RestartPolicy::Kind>(restarts), scale, base},
+                              decay,
+                              learn_decisions,
+                              minimise,
+                              manage_learnts});
+    }
+
+    void assume(const Buffer& bounds, const Buffer& guesses) {
+        has_solution_ = false;
+        std::vector<Atom> guessed;
+        for (Reader pairs(span_of(guesses)); !pairs.at_end();) {
+            const Variable variable = loader_.variable(pairs.number());
+            variable.append_equality(solver_.state(), symmetric(pairs.number()), guessed);
+        }
+        solver_.assume(atoms_of(bounds), guessed);
+    }
+
+    void restrict(const Buffer& bounds) {
+        has_solution_ = false;
+        solver_.return_to_root();
+        for (const Atom atom : atoms_of(bounds)) {
+            if (!solver_.state().assign(atom, Reason::decision())) solver_.network().mark_refuted();
+        }
+    }
+
+    std::optional<bool> solve(std::uint64_t work) {
+        const nb::gil_scoped_release unlocked;
+        const Status status = solver_.solve(work);
+        has_solution_ = status == Status::Satisfied;
+        if (status == Status::Unknown) return std::nullopt;
+        return has_solution_;
+    }
+
+    nb::bytes solution(Index count) {
+        require(has_solution_, "there is no solution on the trail");
+        std::vector<Value> values;
+        values.reserve(std::min(count, loader_.variable_count()));
+        for (Index number = 0; number < count; ++number) {
+            values.push_back(loader_.variable(number).lb(solver_.state()));
+        }
+        return bytes_of(values);
+    }
+
+    void exclude_solution(const Buffer& numbers) {
+        require(std::exchange(has_solution_, false), "there is no solution on the trail");
+        std::vector<Variable> variables;
+        for (const Value number : span_of(numbers)) variables.push_back(loader_.variable(number));
+        solver_.exclude_solution(variables);
+    }
+
+    std::pair<Value, Value> root_bounds(Value number) {
+        const State& state = solver_.state();
+        const Variable variable = loader_.variable(number);
+        if (variable.is_integer) {
+            return {state.root_lb(variable.integer()), state.root_ub(variable.integer())};
+        }
+        if (state.position_of(variable.literal()) > 0) return {0, 1};
+        return {variable.lb(state), variable.ub(state)};
+    }
+
+    nb::dict statistics() {
+        const Statistics& counts = solver_.statistics();
+        Network& network = solver_.network();
+        nb::dict found;
+        found["nodes"] = counts.decisions;
+        found["failures"] = counts.conflicts;
+        found["restarts"] = counts.restarts;
+        found["backjumps"] = counts.backjumps;
+        found["peakDepth"] = counts.peak_depth;
+        found["nogoods"] = network.clauses().learnts().size();
+        found["propagations"] = network.propagations();
+        found["propagators"] = network.propagator_count();
+        found["clauses"] = network.clauses().permanent_count();
+        found["intVariables"] = solver_.state().integer_count();
+        found["boolVariables"] = solver_.state().boolean_count() - 1;
+        if (network.audited_explanations() > 0) {
+            found["checkedExplanations"] = network.audited_explanations();
+        }
+        return found;
+    }
+
+    Solver& solver() { return solver_; }
+
+private:
+    static Value symmetric(Value value) {
+        require(value >= -kMaxValue, "a value is out of range");
+        return value;
+    }
+    // Pairs of a variable and its lower bound; ~v stands for -v.
+    std::vector<Atom> atoms_of(const Buffer& bounds) {
+        std::vector<Atom> atoms;
+        for (Reader pairs(span_of(bounds)); !pairs.at_end();) {
+            const Value code = pairs.number();
+            const Value bound = symmetric(pairs.number());
+            atoms.push_back(code < 0 ? loader_.variable(~code).at_most(-bound)
+                                     : loader_.variable(code).at_least(bound));
+        }
+        return atoms;
+    }
+
+    Solver solver_;
+    Loader loader_{solver_};
+    bool has_solution_ = false;
+};
+
+}  // namespace
+
+void bind_engine(nb::module_& module) {
+    nb::class_<Engine>(module, "Engine")
+        .def(nb::init<std::uint64_t, bool>())
+        .def_static("record_names", &Loader::record_names)
+        .def("load", &Engine::load)
+        .def("set_strategy", &Engine::set_strategy)
+        .def("assume", &Engine::assume)
+        .def("restrict", &Engine::restrict)
+        .def("solve", &Engine::solve)
+        .def("solution", &Engine::solution)
+        .def("exclude_solution", &Engine::exclude_solution)
+        .def("root_bounds", &Engine::root_bounds)
+        .def("statistics", &Engine::statistics)
+        .def("core", [](Engine& self) { return self.solver().core(); })
+        .def("core_needs_range", [](Engine& self) { return self.solver().core_needs_range(); })
+        .def("conflicts", [](Engine& self) { return self.solver().statistics().conflicts; })
+        .def("work", [](Engine& self) { return self.solver().state().work(); });
+}
+
+}  // namespace kcsat

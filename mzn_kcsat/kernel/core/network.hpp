@@ -1,0 +1,118 @@
+// The constraints of a problem, propagated together to a fixpoint, and the reasons they give.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "core/audit.hpp"
+#include "core/clauses.hpp"
+#include "core/propagator.hpp"
+
+namespace kcsat {
+
+enum class Propagation : std::uint8_t { Fixpoint, Conflict, OutOfWork };
+
+// A true atom, by the event that made it so. For a bound, `value` may be less than the event's.
+struct Premise {
+    Index position;
+    Value value;
+};
+
+class Network {
+public:
+    explicit Network(bool audited);
+
+    State& state() { return state_; }
+    const State& state() const { return state_; }
+    Clauses& clauses() { return clauses_; }
+
+    // Constraints are added at the root.
+    void add_clause(std::vector<Lit> literals, Index glue = 0);
+    template <class Kind, class... Arguments>
+    void post(Arguments&&... arguments) {
+        add_propagator(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
+    }
+    void mark_refuted() { refuted_ = true; }
+    bool is_refuted() const { return refuted_; }
+
+    // Wakes a propagator when the lower bound of x rises, unless `control` is false.
+    void watch(IntVar x, Propagator& propagator, Index tag = 0, Lit control = kTrue);
+    void watch_bounds(IntVar x, Propagator& propagator);
+    // Wakes a propagator when `literal` becomes true, unless `control` is false.
+    void watch(Lit literal, Propagator& propagator, Index tag = 0, Lit control = kTrue);
+    void schedule(Propagator& propagator) {
+        if (propagator.queued_) return;
+        propagator.queued_ = true;
+        queues_[static_cast<std::size_t>(propagator.priority_)].waiting.push_back(&propagator);
+    }
+
+    // Can be resumed after it runs out of work.
+    Propagation propagate(std::uint64_t work_limit = std::numeric_limits<std::uint64_t>::max());
+    template <class Callback>
+    void backtrack(Index level, Callback on_unassigned) {
+        if (level >= state_.level()) return;
+        state_.backtrack(level, on_unassigned);
+        clear_queues();
+    }
+
+    // The literal under which open sides have the widest 64-bit bounds; true if there are none.
+    // Propagators on open variables sleep while it is not true.
+    Lit range() const { return range_; }
+    IntVar new_integer(const std::vector<Range>& domain, bool open_below, bool open_above);
+    // Sets those bounds, once `range()` has been decided.
+    bool apply_range();
+
+    // Append the premises, other than root facts, of an event or of the last conflict.
+    void explain(Premise conclusion, std::vector<Premise>& premises);
+    void explain_failure(std::vector<Premise>& premises);
+    void locate(Atom atom, std::vector<Premise>& premises) const;
+    bool explains_cheaply(const Reason& reason) const;
+
+    std::size_t propagator_count() const { return propagators_.size(); }
+    std::uint64_t propagations() const { return propagations_; }
+    std::uint64_t audited_explanations() const { return auditor_ ? auditor_->count() : 0; }
+
+private:
+    struct Watcher {
+        Propagator* propagator;
+        Index tag;
+        Lit control;
+    };
+    struct Queue {
+        std::vector<Propagator*> waiting;
+        std::size_t head = 0;
+    };
+
+    void add_propagator(std::unique_ptr<Propagator> propagator);
+    bool notify(const std::vector<Watcher>& watchers, std::uint64_t gain);
+    bool follow_literal(Lit literal);
+    bool follow_change(BoundChange change);
+    Propagator* next_scheduled();
+    bool run(Propagator& propagator);
+    bool is_asleep(const Propagator& propagator) const {
+        return !state_.is_true(range_) && propagator.needs_range_;
+    }
+    void clear_queues();
+    bool refute_creeping_cycle();
+    void explain(Reason reason, Index position, Wide needed, std::vector<Premise>& premises);
+    void locate(Lit literal, std::vector<Premise>& premises) const;
+
+    State state_;
+    Clauses clauses_{state_};
+    std::vector<std::unique_ptr<Propagator>> propagators_;
+    std::vector<std::vector<Watcher>> bound_watchers_;
+    std::vector<std::vector<Watcher>> literal_watchers_;
+    std::array<Queue, 3> queues_;
+    std::size_t clause_head_ = 0;
+    std::size_t literal_head_ = 0;
+    std::size_t change_head_ = 0;
+    std::size_t changes_in_round_ = 0;
+    std::vector<Atom> scratch_;
+    std::unique_ptr<Auditor> auditor_;
+    std::uint64_t propagations_ = 0;
+    Lit range_ = kTrue;
+    bool refuted_ = false;
+};
+
+}  // namespace kcsat

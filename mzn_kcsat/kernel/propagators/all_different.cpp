@@ -1,0 +1,131 @@
+#include "propagators/all_different.hpp"
+
+#include <map>
+#include <set>
+
+#include "propagators/at_most_one.hpp"
+#include "propagators/backoff.hpp"
+
+namespace kcsat {
+
+namespace {
+
+// Hall intervals (Puget, AAAI 1998). By rising upper bound, each variable takes the least free
+// value from its lower bound on. A run of taken values that ends at the current upper bound is
+// full.
+class HallIntervals final : public Propagator {
+public:
+    HallIntervals(const std::vector<IntVar>& variables, bool optional)
+        : Propagator(Priority::Global), optional_(optional) {
+        for (const IntVar x : variables) {
+            sides_[0].push_back({x, 0, 0});
+            sides_[1].push_back({-x, 0, 0});
+        }
+    }
+
+    void subscribe(Network& network) override {
+        for (const Entry& entry : sides_[0]) network.watch_bounds(entry.x, *this);
+    }
+    bool propagate(State& state) override {
+        const auto both = [&] { return sweep(state, sides_[0]) && sweep(state, sides_[1]); };
+        return optional_ ? backoff_.run(state, both) : both();
+    }
+    bool holds(const Assignment& values) const override {
+        std::set<Wide> taken;
+        for (const Entry& entry : sides_[0]) taken.insert(values[entry.x]);
+        return taken.size() == sides_[0].size();
+    }
+
+private:
+    struct Entry {
+        IntVar x;
+        Value low;
+        Value high;
+    };
+
+    static std::vector<Range>::iterator first_reaching(std::vector<Range>& ranges, Wide value) {
+        return std::partition_point(ranges.begin(), ranges.end(),
+                                    [=](const Range& range) { return range.high < value; });
+    }
+
+    bool sweep(State& state, std::vector<Entry>& entries) {
+        for (Entry& entry : entries) entry = {entry.x, state.lb(entry.x), state.ub(entry.x)};
+        resort(entries, [](const Entry& entry) { return entry.high; });
+        state.spend(8 * entries.size());
+        taken_.clear();
+        full_.clear();
+        for (std::size_t at = 0; at < entries.size(); ++at) {
+            Entry& entry = entries[at];
+            const auto hall = first_reaching(full_, entry.low);
+            if (hall != full_.end() && hall->low <= entry.low) {
+                if (!push_past(state, entries, at, *hall)) return false;
+                entry.low = hall->high + 1;
+            }
+            const Range run = take_from(entry.low);
+            if (run.high < entry.high) continue;
+            while (!full_.empty() && full_.back().low >= run.low) full_.pop_back();
+            full_.push_back(run);
+        }
+        return true;
+    }
+
+    // Takes the least free value from `low` on, and returns the run that it is then part of.
+    Range take_from(Value low) {
+        auto run = first_reaching(taken_, Wide{low} - 1);
+        if (run != taken_.end() && run->low <= low) {
+            ++run->high;
+        } else {
+            run = taken_.insert(run, {low, low});
+        }
+        const auto next = run + 1;
+        if (next != taken_.end() && next->low - 1 == run->high) {
+            run->high = next->high;
+            taken_.erase(next);
+        }
+        return *run;
+    }
+
+    static bool push_past(State& state, const std::vector<Entry>& entries, std::size_t pushed,
+                          Range hall) {
+        Explanation why(state);
+        for (std::size_t at = 0; at < pushed; ++at) {
+            const Entry& inside = entries[at];
+            if (inside.low < hall.low || inside.high > hall.high) continue;
+            why.at_least(inside.x, hall.low).at_most(inside.x, hall.high);
+        }
+        state.spend(pushed);
+        why.at_least(entries[pushed].x, hall.low);
+        return state.raise(entries[pushed].x, Wide{hall.high} + 1, why.reason());
+    }
+
+    std::array<std::vector<Entry>, 2> sides_;
+    std::vector<Range> taken_;
+    std::vector<Range> full_;
+    bool optional_;
+    Backoff backoff_;
+};
+
+}  // namespace
+
+void post_distinct_values(Network& network, const std::vector<IntVar>& variables) {
+    State& state = network.state();
+    std::map<Value, std::vector<IntVar>> takers;
+    for (const IntVar x : variables) {
+        for (const Value value : state.values(x)) takers[value].push_back(x);
+    }
+    if (takers.size() < variables.size()) return network.mark_refuted();
+    const bool is_permutation = takers.size() == variables.size();
+    for (const auto& [value, candidates] : takers) {
+        if (candidates.size() == 1 && !is_permutation) continue;
+        std::vector<Lit> literals;
+        for (const IntVar x : candidates) literals.push_back(state.equals(x, value));
+        post_at_most_one(network, literals);
+        if (is_permutation) network.add_clause(literals);
+    }
+}
+
+void post_distinct_bounds(Network& network, const std::vector<IntVar>& variables, bool optional) {
+    network.post<HallIntervals>(variables, optional);
+}
+
+}  // namespace kcsat

@@ -1,0 +1,191 @@
+#include "search/annotated.hpp"
+
+namespace kcsat {
+
+namespace {
+
+constexpr Wide kMostListed = 4096;
+
+// The least bound above the lower bound of x that leaves out no other value.
+Value second_value(const State& state, IntVar x) {
+    Value value = state.round_up(x, state.lb(x) + 1);
+    while (!state.can_be(x, value)) value = state.round_up(x, value + 1);
+    return value;
+}
+
+}  // namespace
+
+double& AnnotatedSearch::weight(Variable variable) {
+    const std::size_t slot = (variable.code & ~1U) + (variable.is_integer ? 1 : 0);
+    if (slot >= weights_.size()) weights_.resize(2 * slot + 2, 1);
+    return weights_[slot];
+}
+
+void AnnotatedSearch::blame(Variable variable) {
+    if (!variable.is_integer && state_.role(variable.literal().variable()) != Role::Plain) {
+        weight(Variable::of(state_.meaning(variable.literal().variable()).x)) += 1;
+    }
+    weight(variable) += 1;
+}
+
+std::optional<Atom> AnnotatedSearch::decide() {
+    const std::optional<Atom> pending = std::exchange(pending_, std::nullopt);
+    if (pending && pending_epoch_ == state_.epoch() && !state_.is_true(*pending) &&
+        !state_.is_false(*pending)) {
+        return pending;
+    }
+    for (; first_open_ < size_of(branchings_); state_.remember(first_open_), ++first_open_) {
+        Branching& branching = branchings_[static_cast<std::size_t>(first_open_)];
+        Value& first = branching.first_unfixed;
+        state_.remember(first);
+        const std::vector<Variable>& variables = branching.variables;
+        while (first < size_of(variables) &&
+               variables[static_cast<Index>(first)].is_fixed(state_)) {
+            ++first;
+        }
+        if (first == size_of(variables)) continue;
+        if (!branching.set_ends.empty()) return decide_on_sets(branching);
+        const Variable variable = select(branching);
+        if (variable.is_integer) return choose(branching.choice, variable.integer());
+        const Choice choice = branching.choice;
+        const bool at_random = choice == Choice::Random || choice == Choice::RandomSplit ||
+                               choice == Choice::ExcludeRandom;
+        const bool upwards = choice == Choice::Max || choice == Choice::ReverseSplit ||
+                             choice == Choice::ExcludeMin || choice == Choice::ExcludeMedian;
+        return (at_random ? random_.below(2) == 0 : upwards) ? variable.at_least(1)
+                                                             : variable.at_most(0);
+    }
+    return std::nullopt;
+}
+
+long double AnnotatedSearch::cost(Selection selection, Variable variable) {
+    const auto size = [&] {
+        if (!variable.is_integer) return 2.0L;
+        state_.spend(state_.value_literals(variable.integer()).size() / 2);
+        return static_cast<long double>(state_.domain_size(variable.integer()));
+    };
+    switch (selection) {
+        case Selection::FirstFail: return size();
+        case Selection::AntiFirstFail: return -size();
+        case Selection::Smallest: return variable.lb(state_);
+        case Selection::Largest: return -variable.ub(state_);
+        case Selection::DomWDeg: return size() / weight(variable);
+        case Selection::Random: return random_.fraction();
+        case Selection::MaxRegret:
+            if (!variable.is_integer) return -1;
+            return static_cast<long double>(variable.lb(state_)) -
+                   second_value(state_, variable.integer());
+        default: return 0;
+    }
+}
+
+Variable AnnotatedSearch::select(const Branching& branching) {
+    const auto first = static_cast<std::size_t>(branching.first_unfixed);
+    Variable best = branching.variables[first];
+    if (branching.selection == Selection::InputOrder) return best;
+    long double least = cost(branching.selection, best);
+    for (std::size_t at = first + 1; at < branching.variables.size(); ++at) {
+        const Variable candidate = branching.variables[at];
+        if (candidate.is_fixed(state_)) continue;
+        const long double candidate_cost = cost(branching.selection, candidate);
+        if (candidate_cost < least) {
+            least = candidate_cost;
+            best = candidate;
+        }
+    }
+    state_.spend(2 * (branching.variables.size() - first));
+    return best;
+}
+
+Value AnnotatedSearch::pick_value(Choice choice, IntVar x) {
+    const Value low = state_.lb(x);
+    const Value high = state_.ub(x);
+    const Wide twice_middle = Wide{low} + high;
+    const bool at_random = choice == Choice::Random || choice == Choice::ExcludeRandom;
+    if (state_.domain_size(x) > kMostListed) {
+        Value value = at_random ? random_.between(low, high)
+                                : static_cast<Value>(floor_divide<Wide>(twice_middle, 2));
+        while (!state_.can_be(x, value)) value = state_.round_up(x, value + 1);
+        return value;
+    }
+    const std::vector<Value> values = state_.values(x);
+    state_.spend(2 * values.size());
+    if (at_random) return values[random_.below(size_of(values))];
+    if (choice != Choice::Middle) return values[(values.size() - 1) / 2];
+    return *std::min_element(values.begin(), values.end(), [&](Wide one, Wide other) {
+        return magnitude(2 * one - twice_middle) < magnitude(2 * other - twice_middle);
+    });
+}
+
+Atom AnnotatedSearch::choose(Choice choice, IntVar x) {
+    const Value low = state_.lb(x);
+    const Value high = state_.ub(x);
+    const auto middle = static_cast<Value>(floor_divide<Wide>(Wide{low} + high, 2));
+    if (choice == Choice::RandomSplit) {
+        choice = random_.below(2) == 0 ? Choice::Split : Choice::ReverseSplit;
+    }
+    switch (choice) {
+        case Choice::Min: return Atom::at_most(x, low);
+        case Choice::Max: return Atom::at_least(x, high);
+        case Choice::ExcludeMin: return Atom::at_least(x, low + 1);
+        case Choice::ExcludeMax: return Atom::at_most(x, high - 1);
+        case Choice::Split: return Atom::at_most(x, middle);
+        case Choice::ReverseSplit: return Atom::at_least(x, middle + 1);
+        case Choice::Interval: {
+            Value end = low;
+            while (end < high && Wide{end} - low < kMostListed && state_.can_be(x, end + 1)) ++end;
+            return Atom::at_most(x, end < high && !state_.can_be(x, end + 1) ? end : middle);
+        }
+        default: break;
+    }
+    const Value value = pick_value(choice, x);
+    const std::optional<Lit> literal = state_.find_equals(x, value);
+    if (choice == Choice::ExcludeMedian || choice == Choice::ExcludeRandom) {
+        if (literal) return Atom::of(~*literal);
+        return value == low ? Atom::at_least(x, value + 1) : Atom::at_most(x, value - 1);
+    }
+    if (literal) return Atom::of(*literal);
+    if (value == low) return Atom::at_most(x, value);
+    pending_ = Atom::at_most(x, value);
+    pending_epoch_ = state_.epoch() + 1;
+    return Atom::at_least(x, value);
+}
+
+Atom AnnotatedSearch::decide_on_sets(const Branching& branching) {
+    std::vector<Index> best;  // the undecided elements of the chosen set
+    std::vector<Index> undecided;
+    long double least = 0;
+    Index start = 0;
+    for (const Index end : branching.set_ends) {
+        undecided.clear();
+        for (Index at = std::exchange(start, end); at < end; ++at) {
+            if (!branching.variables[at].is_fixed(state_)) undecided.push_back(at);
+        }
+        if (undecided.empty()) continue;
+        long double set_cost = undecided.size();
+        switch (branching.selection) {
+            case Selection::InputOrder: set_cost = 0; break;
+            case Selection::AntiFirstFail: set_cost = -set_cost; break;
+            case Selection::Smallest: set_cost = branching.elements[undecided.front()]; break;
+            case Selection::Largest: set_cost = -branching.elements[undecided.back()]; break;
+            case Selection::Random: set_cost = random_.fraction(); break;
+            default: break;
+        }
+        if (best.empty() || set_cost < least) {
+            least = set_cost;
+            best = undecided;
+        }
+    }
+    state_.spend(branching.variables.size());
+    const Choice choice = branching.choice;
+    Index pick = 0;
+    if (choice == Choice::Max || choice == Choice::ExcludeMax) pick = size_of(best) - 1;
+    if (choice == Choice::Median || choice == Choice::ExcludeMedian) pick = (size_of(best) - 1) / 2;
+    if (choice == Choice::Random || choice == Choice::ExcludeRandom) {
+        pick = random_.below(size_of(best));
+    }
+    const Variable member = branching.variables[best[pick]];
+    return choice >= Choice::ExcludeMin ? member.at_most(0) : member.at_least(1);
+}
+
+}  // namespace kcsat

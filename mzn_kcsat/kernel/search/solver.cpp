@@ -1,0 +1,277 @@
+#include "search/solver.hpp"
+
+namespace kcsat {
+
+namespace {
+
+// Before any conflict, variables come in their order of creation, shuffled this far by the seed.
+constexpr double kShuffleDistance = 8;
+constexpr double kInitialActivity = 1e-3;
+// After this many failed guesses at its value, an integer's domain is halved instead.
+constexpr std::uint8_t kMostFailedGuesses = 4;
+constexpr Index kRandomDraws = 32;
+
+}  // namespace
+
+Solver::Solver(std::uint64_t seed, bool audited) : network_(audited), random_(seed) {
+    set_strategy({});
+}
+
+void Solver::set_strategy(const Strategy& strategy) {
+    backtrack(assumed_levels_);
+    strategy_ = strategy;
+    restarts_.set_policy(strategy.restarts);
+    phases_.set_source(strategy.phase);
+}
+
+void Solver::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses) {
+    backtrack(0);
+    assumptions_ = std::move(assumptions);
+    first_untried_guess_ = size_of(assumptions_);
+    assumptions_.insert(assumptions_.end(), guesses.begin(), guesses.end());
+    next_assumption_ = 0;
+}
+
+void Solver::backtrack(Index level) {
+    if (level >= state_.level()) return;
+    register_new_variables();
+    state_.spend(state_.trail_size() - state_.level_start(level + 1));
+    network_.backtrack(level, [this](Index variable) { activity_.insert(variable); });
+    assumed_levels_ = std::min(assumed_levels_, level);
+}
+
+void Solver::register_new_variables() {
+    while (activity_.variable_count() < state_.boolean_count()) {
+        const double rank = 1 + activity_.variable_count() + kShuffleDistance * random_.fraction();
+        activity_.add_variable(kInitialActivity / rank);
+    }
+}
+
+Status Solver::solve(std::uint64_t work) {
+    const std::uint64_t limit = state_.work() + work;
+    register_new_variables();
+    failed_guesses_.resize(state_.integer_count());
+    core_.clear();
+    core_needs_range_ = false;
+    while (!network_.is_refuted()) {
+        const Propagation result = network_.propagate(limit);
+        if (result == Propagation::OutOfWork) return Status::Unknown;
+        if (result == Propagation::Conflict) {
+            ++statistics_.conflicts;
+            if (!network_.is_refuted()) handle_conflict();
+            continue;
+        }
+        if (strategy_.manage_learnts && statistics_.conflicts >= next_reduction_) {
+            manage_learnts();
+            continue;
+        }
+        const Step step = take_assumption();
+        if (step == Step::Blocked) return Status::Refuted;
+        if (step == Step::Decided) continue;
+        const std::optional<Atom> decision = choose();
+        if (!decision) {
+            phases_.on_solution();
+            return Status::Satisfied;
+        }
+        ++statistics_.decisions;
+        decide(*decision);
+    }
+    return Status::Refuted;
+}
+
+void Solver::decide(Atom atom) {
+    state_.open_level();
+    state_.assign(atom, Reason::decision());
+    state_.spend(8);
+    statistics_.peak_depth = std::max(statistics_.peak_depth, state_.level());
+}
+
+Solver::Step Solver::take_assumption() {
+    if (const Lit range = network_.range(); !state_.is_true(range)) {
+        if (!state_.is_false(range)) {
+            decide(Atom::of(range));
+            assumed_levels_ = 1;
+            if (network_.apply_range()) return Step::Decided;
+        }
+        backtrack(0);
+        core_needs_range_ = true;
+        return Step::Blocked;
+    }
+    if (next_assumption_ == size_of(assumptions_)) return Step::Complete;
+    state_.remember(next_assumption_);
+    for (; next_assumption_ < size_of(assumptions_); ++next_assumption_) {
+        const auto number = static_cast<Index>(next_assumption_);
+        Atom& atom = assumptions_[number];
+        if (number >= first_untried_guess_) {
+            first_untried_guess_ = number + 1;
+            if (state_.is_false(atom)) atom = Atom::of(kTrue);
+        }
+        if (state_.is_true(atom)) continue;
+        if (state_.is_false(atom)) {
+            find_core(atom);
+            return Step::Blocked;
+        }
+        decide(atom);
+        assumed_levels_ = state_.level();
+        return Step::Decided;
+    }
+    return Step::Complete;
+}
+
+void Solver::find_core(Atom denied) {
+    state_.assign(denied, Reason::decision());
+    conflict_.clear();
+    network_.explain_failure(conflict_);
+    std::vector<bool> is_blamed(state_.level() + 1);
+    for (const Atom decision : analyser_.decisions(conflict_).atoms) {
+        const Index position = decision.is_bound
+                                   ? state_.position_of(decision.integer(), decision.value)
+                                   : state_.position_of(decision.literal());
+        is_blamed[state_.event(position).level] = true;
+    }
+    core_needs_range_ = network_.range() != kTrue && is_blamed[1];
+    for (Index number = 0; number < next_assumption_; ++number) {
+        conflict_.clear();
+        network_.locate(assumptions_[number], conflict_);
+        if (conflict_.empty()) continue;
+        // The first assumption that a decision made true is the one it was made for.
+        const Event& event = state_.event(conflict_[0].position);
+        if (event.reason.kind == Reason::Kind::Decision && is_blamed[event.level]) {
+            is_blamed[event.level] = false;
+            core_.push_back(number);
+        }
+    }
+    core_.push_back(static_cast<Index>(next_assumption_));
+}
+
+std::optional<Atom> Solver::choose() {
+    guessed_integer_ = kNone;
+    std::optional<Atom> decision;
+    if (strategy_.order == Order::Annotated) decision = annotated_.decide();
+    if (strategy_.order == Order::Random) decision = choose_random_boolean();
+    if (!decision) decision = choose_boolean();
+    return decision ? decision : choose_integer_bound();
+}
+
+std::optional<Atom> Solver::choose_boolean() {
+    for (; !activity_.empty(); activity_.pop()) {
+        const Index variable = activity_.top();
+        if (!state_.is_assigned(Lit::of(variable))) return Atom::of(phases_.literal_for(variable));
+        state_.spend(6);
+    }
+    return std::nullopt;
+}
+
+std::optional<Atom> Solver::choose_random_boolean() {
+    for (Index draw = 0; draw < kRandomDraws; ++draw) {
+        const Lit literal = Lit::of(random_.below(state_.boolean_count()));
+        if (!state_.is_assigned(literal)) return Atom::of(literal);
+    }
+    std::vector<Lit> unassigned;
+    for (Index variable = 0; variable < state_.boolean_count(); ++variable) {
+        if (!state_.is_assigned(Lit::of(variable))) unassigned.push_back(Lit::of(variable));
+    }
+    state_.spend(state_.boolean_count());
+    if (unassigned.empty()) return std::nullopt;
+    return Atom::of(unassigned[random_.below(size_of(unassigned))]);
+}
+
+// Every literal has a value, but an integer may still have room between two of them.
+std::optional<Atom> Solver::choose_integer_bound() {
+    state_.remember(next_integer_);
+    for (; next_integer_ < state_.integer_count(); ++next_integer_) {
+        const IntVar x{2 * static_cast<Index>(next_integer_)};
+        if (state_.is_fixed(x)) continue;
+        guessed_integer_ = x.variable();
+        const Value wanted = phases_.value_for(x);
+        if (failed_guesses_[x.variable()] >= kMostFailedGuesses) {
+            const auto middle =
+                static_cast<Value>(floor_divide<Wide>(Wide{state_.lb(x)} + state_.ub(x), 2));
+            return wanted <= middle ? Atom::at_most(x, middle) : Atom::at_least(x, middle + 1);
+        }
+        if (wanted <= state_.lb(x)) return Atom::at_most(x, state_.lb(x));
+        return Atom::at_least(x, std::min(wanted, state_.ub(x)));
+    }
+    return std::nullopt;
+}
+
+void Solver::handle_conflict() {
+    if (guessed_integer_ != kNone && failed_guesses_[guessed_integer_] < kMostFailedGuesses) {
+        ++failed_guesses_[std::exchange(guessed_integer_, kNone)];
+    }
+    phases_.on_conflict();
+    conflict_.clear();
+    network_.explain_failure(conflict_);
+    const Reason culprit = state_.failure().reason;
+    if (culprit.kind == Reason::Kind::Clause) {
+        const Clause clause = network_.clauses()[culprit.index];
+        clause.set_grace(std::max<Index>(clause.grace(), 1));
+    }
+    const Nogood& nogood = strategy_.learn_decisions
+                               ? analyser_.decisions(conflict_)
+                               : analyser_.first_uip(conflict_, strategy_.minimise);
+    if (nogood.backjump_level + 1 < state_.level()) ++statistics_.backjumps;
+    bump_involved();
+    learn(nogood, nogood.glue);
+    if (restarts_.on_conflict(nogood.glue)) {
+        ++statistics_.restarts;
+        backtrack(assumed_levels_);
+    }
+}
+
+void Solver::bump_involved() {
+    for (const Premise premise : analyser_.involved()) {
+        const Event& event = state_.event(premise.position);
+        if (strategy_.order == Order::Annotated) annotated_.blame({event.code, event.is_bound()});
+        if (!event.is_bound()) {
+            activity_.bump(Lit{event.code}.variable());
+        } else if (const auto literal = state_.find_at_least({event.code}, premise.value)) {
+            activity_.bump(literal->variable());
+        }
+    }
+    state_.spend(4 * analyser_.involved().size());
+    activity_.decay(strategy_.activity_decay);
+}
+
+// Adds the negation of a nogood as a clause and goes back to where it propagates.
+void Solver::learn(const Nogood& nogood, Index glue) {
+    if (nogood.atoms.empty()) {
+        network_.mark_refuted();
+        return;
+    }
+    backtrack(nogood.backjump_level);
+    // Two atoms of the last level are both open now, and the clause waits for one of them.
+    if (nogood.atoms.size() > 1 && state_.is_true(nogood.atoms[0])) backtrack(state_.level() - 1);
+    learnt_.clear();
+    for (const Atom atom : nogood.atoms) {
+        const bool is_new = atom.is_bound && !state_.find_at_least(atom.integer(), atom.value);
+        learnt_.push_back(~state_.literal_for(atom, glue > 0));
+        if (is_new) {
+            register_new_variables();
+            activity_.insert(learnt_.back().variable());
+            activity_.bump(learnt_.back().variable());
+        }
+    }
+    if (learnt_.size() == 1) {
+        state_.assign(learnt_[0], Reason::decision());
+        return;
+    }
+    const Reason reason = network_.clauses().attach(learnt_, glue);
+    if (state_.is_false(learnt_[1])) state_.assign(learnt_[0], reason);
+}
+
+void Solver::exclude_solution(const std::vector<Variable>& variables) {
+    std::vector<Atom> atoms;
+    Explanation values(state_, atoms);
+    std::vector<Atom> equality;
+    for (const Variable variable : variables) {
+        equality.clear();
+        variable.append_equality(state_, variable.lb(state_), equality);
+        for (const Atom atom : equality) values.atom(atom);
+    }
+    conflict_.clear();
+    for (const Atom atom : atoms) network_.locate(atom, conflict_);
+    learn(analyser_.minimised(conflict_), 0);
+}
+
+}  // namespace kcsat

@@ -1,0 +1,119 @@
+// The clause-learning search loop. What to search for, and how long, is decided by its caller.
+#pragma once
+
+#include <vector>
+
+#include "search/activity.hpp"
+#include "search/analysis.hpp"
+#include "search/annotated.hpp"
+#include "search/phases.hpp"
+#include "search/restarts.hpp"
+
+namespace kcsat {
+
+enum class Status : std::uint8_t { Unknown, Satisfied, Refuted };
+
+enum class Order : std::uint8_t {
+    Activity,
+    Annotated,  // the model's annotations first, then by activity
+    Random,     // a uniformly random Boolean variable, set to true
+};
+
+struct Strategy {
+    Order order = Order::Activity;
+    Phase phase = Phase::Saved;
+    RestartPolicy restarts;
+    double activity_decay = 0.95;
+    bool learn_decisions = false;  // instead of the first unique implication point
+    bool minimise = true;
+    bool manage_learnts = true;  // delete and strengthen them
+};
+
+struct Statistics {
+    std::uint64_t decisions = 0;
+    std::uint64_t conflicts = 0;
+    std::uint64_t restarts = 0;
+    std::uint64_t backjumps = 0;
+    Index peak_depth = 0;
+};
+
+class Solver {
+public:
+    Solver(std::uint64_t seed, bool audited);
+
+    Network& network() { return network_; }
+    State& state() { return state_; }
+    AnnotatedSearch& annotated() { return annotated_; }
+    Phases& phases() { return phases_; }
+    const Statistics& statistics() const { return statistics_; }
+
+    // Undoes every decision, so that variables and constraints can be added.
+    void return_to_root() { backtrack(0); }
+    void set_strategy(const Strategy& strategy);
+    // Assumptions must hold. A guess is dropped if it is false when first met, and is an
+    // assumption after that.
+    void assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses);
+
+    // Searches for about `work` units; after Unknown, another call carries on where it stopped.
+    // After Satisfied the solution is on the trail.
+    Status solve(std::uint64_t work);
+    // After Refuted: the numbers of the assumptions that cannot hold together.
+    const std::vector<Index>& core() const { return core_; }
+    bool core_needs_range() const { return core_needs_range_; }
+    // After Satisfied: forbids, for good, the values that these variables have.
+    void exclude_solution(const std::vector<Variable>& variables);
+
+private:
+    enum class Step : std::uint8_t { Decided, Complete, Blocked };
+
+    void backtrack(Index level);
+    void register_new_variables();
+    void decide(Atom atom);
+    Step take_assumption();
+    void find_core(Atom denied);
+    std::optional<Atom> choose();
+    std::optional<Atom> choose_boolean();
+    std::optional<Atom> choose_random_boolean();
+    std::optional<Atom> choose_integer_bound();
+    void handle_conflict();
+    void learn(const Nogood& nogood, Index glue);
+    void bump_involved();
+
+    // In reduction.cpp.
+    void manage_learnts();
+    void delete_stale_learnts();
+    void vivify_learnts(std::uint64_t work);
+    void vivify(ClauseRef ref);
+
+    Network network_;
+    State& state_ = network_.state();
+    Random random_;
+    Analyser analyser_{network_};
+    Activity activity_;
+    Phases phases_{state_};
+    AnnotatedSearch annotated_{state_, random_};
+    Restarts restarts_;
+    Strategy strategy_;
+    Statistics statistics_;
+
+    std::vector<Atom> assumptions_;  // then the guesses
+    Index first_untried_guess_ = 0;
+    Value next_assumption_ = 0;
+    Index assumed_levels_ = 0;
+    std::vector<Index> core_;
+    bool core_needs_range_ = false;
+
+    Value next_integer_ = 0;
+    std::vector<std::uint8_t> failed_guesses_;  // by integer
+    Index guessed_integer_ = kNone;
+
+    std::vector<Premise> conflict_;
+    std::vector<Lit> learnt_;
+    std::uint64_t next_reduction_ = 0;
+    std::uint64_t reductions_ = 0;
+    std::uint64_t work_at_reduction_ = 0;
+    std::uint64_t work_at_simplification_ = 0;
+    std::uint64_t root_literals_at_simplification_ = 0;
+};
+
+}  // namespace kcsat
