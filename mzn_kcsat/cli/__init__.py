@@ -1,0 +1,1 @@
+"""The commands `kcsat` and `fzn-kcsat`."""

@@ -1,0 +1,84 @@
+"""The one table of solving options. It feeds click, the solver configuration and the docs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import click
+
+from mzn_kcsat.settings import Settings
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Option(NamedTuple):
+    field: str  # of Settings, which holds the default
+    flags: tuple[str, ...]
+    description: str
+    # A switch has neither a placeholder nor choices; a placeholder alone takes an integer.
+    placeholder: str | None = None
+    choices: Sequence[str] = ()
+    least: int | None = None
+    is_standard: bool = False  # one of the flags that MiniZinc itself knows
+
+    @property
+    def default(self) -> Any:
+        return Settings._field_defaults[self.field]
+
+    @property
+    def is_switch(self) -> bool:
+        return self.placeholder is None and not self.choices
+
+
+def _standard(field: str, flags: str, description: str, *value: Any) -> Option:
+    return Option(field, tuple(flags.split()), description, *value)._replace(is_standard=True)
+
+
+OPTIONS = (
+    _standard("all_solutions", "-a --all-solutions", "Print all solutions, or all improving ones."),
+    _standard(
+        "solution_limit", "-n --num-solutions", "Stop after N solutions; 0 is all.", "N", (), 0
+    ),
+    _standard("intermediate", "-i --intermediate", "Print each improving solution."),
+    _standard("free_search", "-f --free-search", "Search freely; annotations are only hints."),
+    _standard("threads", "-p --parallel", "Accepted; search uses one thread.", "N", (), 0),
+    _standard("seed", "-r --random-seed", "The same seed gives the same run.", "SEED"),
+    _standard("statistics", "-s --statistics", "Print statistics."),
+    _standard(
+        "time_limit", "-t --time-limit", "Stop after MS milliseconds; 0 is never.", "MS", (), 0
+    ),
+    _standard("verbose", "-v --verbose", "Log progress to standard error."),
+    Option(
+        "encoding",
+        ("--encoding",),
+        "How constraints reach the engine.",
+        choices=("auto", "lazy"),
+    ),
+    Option(
+        "check_explanations",
+        ("--check-explanations",),
+        "Verify every inference of every propagator. Very slow.",
+    ),
+)
+
+
+def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Command]:
+    """Give a click command these options, each as an argument named after its field."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            details: dict[str, Any] = {"is_flag": True}
+            if option.choices:
+                details = {"type": click.Choice(option.choices), "show_default": True}
+            elif option.placeholder:
+                kind = click.INT if option.least is None else click.IntRange(option.least)
+                details = {"type": kind, "metavar": option.placeholder}
+            command = click.option(
+                *option.flags,
+                option.field,
+                default=option.default,
+                help=option.description,
+                **details,
+            )(command)
+        return command
+
+    return decorate

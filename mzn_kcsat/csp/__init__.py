@@ -1,0 +1,1 @@
+"""Variables, domains and constraints, with no knowledge of FlatZinc or SAT."""

@@ -1,0 +1,1 @@
+"""Turns a presolved model into what an engine can search."""

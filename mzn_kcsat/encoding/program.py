@@ -1,0 +1,130 @@
+"""Writes a program: the flat records that the kernel loads (see kernel/program/records.cpp)."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+
+from mzn_kcsat.csp.constraints import FALSE, TRUE
+from mzn_kcsat.csp.domain import BOOLEAN, INFINITY, MAX_VALUE, Domain
+from mzn_kcsat.kernel._native import Engine
+
+RECORD = {name: code for code, name in enumerate(Engine.record_names())}
+_AT_LEAST, _EQUALS, _CLAUSE = RECORD["at_least"], RECORD["equals"], RECORD["clause"]
+_IMPLIES_ALL, _LINEAR = RECORD["implies_all"], RECORD["linear"]
+
+
+class Program:
+    """Its variables are the model's, then auxiliary ones. Literals are written as in the model.
+
+    After `take`, it goes on with records for the same engine.
+    """
+
+    def __init__(self, domains: Sequence[Domain], aliases: dict[int, int], eager_size: int) -> None:
+        """An integer with at most `eager_size` values gets all its bound literals at once."""
+        self.domains = list(domains)
+        self._aliases = dict(aliases)
+        self._eager_size = eager_size
+        self._declared = 0
+        self._domain_numbers: dict[tuple[tuple[int, int], ...], int] = {}
+        # These are loaded first, so that a Boolean can become the very literal it is defined as.
+        self._definitions: list[int] = []
+        self._records: list[int] = []
+        self._thresholds: dict[tuple[int, int], int] = {}
+        self._values: dict[tuple[int, int], int] = {}
+
+    def new_variable(self, domain: Domain) -> int:
+        self.domains.append(domain)
+        return len(self.domains) - 1
+
+    def new_boolean(self) -> int:
+        return self.new_variable(BOOLEAN)
+
+    def at_least(self, x: int, bound: int) -> int:
+        """The literal for x >= bound."""
+        if (x, bound) not in self._thresholds:
+            self.define_at_least(self.new_boolean(), x, bound)
+        return self._thresholds[x, bound]
+
+    def at_most(self, x: int, bound: int) -> int:
+        return ~self.at_least(x, bound + 1)
+
+    def equals(self, x: int, value: int) -> int:
+        """The literal for x = value."""
+        if (x, value) not in self._values:
+            self.define_equals(self.new_boolean(), x, value)
+        return self._values[x, value]
+
+    def define_at_least(self, literal: int, x: int, bound: int) -> None:
+        self._thresholds[x, bound] = literal
+        if bound > MAX_VALUE:
+            self._definitions += (_AT_LEAST, literal, TRUE, 2)
+        else:
+            self._definitions += (_AT_LEAST, literal, x, max(bound, -MAX_VALUE))
+
+    def define_equals(self, literal: int, x: int, value: int) -> None:
+        self._values[x, value] = literal
+        if abs(value) > MAX_VALUE:
+            self._definitions += (_EQUALS, literal, TRUE, 0)
+        else:
+            self._definitions += (_EQUALS, literal, x, value)
+
+    def clause(self, *literals: int) -> None:
+        self._records += (_CLAUSE, len(literals), *literals)
+
+    def implies_all(self, condition: int, literals: Sequence[int]) -> None:
+        self._records += (_IMPLIES_ALL, condition, len(literals), *literals)
+
+    def linear(
+        self,
+        control: int,
+        sign: int,
+        coefficients: Sequence[int],
+        variables: Sequence[int],
+        bound: int,
+    ) -> None:
+        """control -> sign * sum <= bound"""
+        if control != FALSE:
+            self._records += (
+                _LINEAR,
+                control,
+                sign,
+                bound,
+                len(variables),
+                *coefficients,
+                *variables,
+            )
+
+    def record(self, kind: str, *fields: int | Sequence[int]) -> None:
+        """Write any record. A sequence is written with its length first."""
+        records = self._records
+        records.append(RECORD[kind])
+        for field in fields:
+            if isinstance(field, int):
+                records.append(field)
+            else:
+                records.append(len(field))
+                records += field
+
+    def take(self) -> array[int]:
+        """The records written since the last call."""
+        head: list[int] = []
+        numbers = self._domain_numbers
+        fresh = self.domains[self._declared :]
+        for ranges in dict.fromkeys([domain.ranges for domain in fresh]):
+            if ranges not in numbers:
+                numbers[ranges] = len(numbers)
+                head += self._domain_record(Domain(ranges))
+        head += (RECORD["variables"], len(fresh), *[numbers[domain.ranges] for domain in fresh])
+        head += (RECORD["aliases"], len(self._aliases), *self._aliases, *self._aliases.values())
+        buffer = array("q", head)
+        buffer.fromlist(self._definitions)
+        buffer.fromlist(self._records)
+        self._declared = len(self.domains)
+        self._aliases, self._definitions, self._records = {}, [], []
+        return buffer
+
+    def _domain_record(self, domain: Domain) -> tuple[int, ...]:
+        ends = [max(-MAX_VALUE, min(end, MAX_VALUE)) for pair in domain.ranges for end in pair]
+        flags = (domain.min == -INFINITY, domain.max == INFINITY, domain.size <= self._eager_size)
+        return (RECORD["domain"], *flags, len(ends), *ends)

@@ -1,0 +1,1 @@
+"""Reads FlatZinc, as text or JSON, into the CSP core, and prints its solutions."""

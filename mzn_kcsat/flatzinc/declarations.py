@@ -1,0 +1,164 @@
+"""Enters FlatZinc's declarations into a scope, and notes which are to be printed."""
+
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+from mzn_kcsat.csp.constraints import Clause, Member
+from mzn_kcsat.csp.domain import BOOLEAN, INTEGERS, Domain
+from mzn_kcsat.flatzinc.output import Output
+from mzn_kcsat.flatzinc.scope import Scope, SetVariable, check_set_size
+from mzn_kcsat.flatzinc.syntax import Annotation, Expression, Float, ItemError, Type
+
+MOST_ARRAY_ELEMENTS = 10_000_000
+
+
+def is_introduced(name: str) -> bool:
+    return name.startswith("X_INTRODUCED_")
+
+
+class Declarations:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.model = scope.model
+        self.outputs: list[Output] = []
+
+    def declare(
+        self, name: str, kind: Type, annotations: Sequence[Expression], value: Expression | None
+    ) -> None:
+        scope = self.scope
+        if name in scope.declared or name in ("true", "false"):
+            raise ItemError(f"'{name}' is declared twice")
+        if kind.length is not None:
+            self._declare_array(name, kind, annotations, value)
+        elif not kind.is_variable:
+            self._declare_parameter(name, kind, value)
+        else:
+            self._declare_variable(name, kind, value)
+        scope.declared[name] = kind
+        if "output_var" in annotations and kind.length is None:
+            self._show(name, kind, [name], None)
+
+    def _declare_parameter(self, name: str, kind: Type, value: Expression | None) -> None:
+        if value is None:
+            raise ItemError(f"the parameter '{name}' has no value")
+        self._check_constants(kind, [value])
+        self.scope.parameters[name] = self.scope.value_of(value)
+
+    def _check_constants(self, kind: Type, values: list[Expression]) -> None:
+        scope = self.scope
+        if kind.base == "int":
+            scope.numbers.many(values)
+        elif kind.base == "bool":
+            scope.truths.many(values)
+        elif kind.base == "set":
+            scope.domains.many(values)
+        else:
+            for value in values:
+                if not isinstance(scope.value_of(value), Float):
+                    scope.numbers.one(value)
+
+    def _declare_variable(self, name: str, kind: Type, value: Expression | None) -> None:
+        scope, model = self.scope, self.model
+        if value is not None:
+            self._restrict(kind, [value])
+        if kind.base == "set":
+            scope.sets[name] = self._new_set(name, kind) if value is None else scope.sets[value]
+        elif kind.base == "bool":
+            scope.booleans[name] = (
+                model.new_variable(BOOLEAN, name) if value is None else scope.booleans[value]
+            )
+        elif value is None:
+            domain = INTEGERS if kind.domain is None else kind.domain
+            scope.integers[name] = model.new_variable(domain, name)
+        else:
+            scope.integers[name] = scope.integers[value]
+
+    def _new_set(self, name: str, kind: Type) -> SetVariable:
+        if kind.domain is None:
+            raise ItemError(f"the set variable '{name}' needs a finite set of possible elements")
+        elements = check_set_size(kind.domain)
+        return {element: self.model.new_boolean(f"{element} in {name}") for element in elements}
+
+    def _restrict(self, kind: Type, values: list[Expression]) -> None:
+        """Check the type of values, and hold them to the declared domain."""
+        model, allowed = self.model, kind.domain
+        if kind.base == "bool":
+            self.scope.booleans.many(values)
+        elif kind.base == "set":
+            for members in self.scope.sets.many(values):
+                for element, x in members.items():
+                    if allowed is not None and element not in allowed:
+                        model.add(Clause((~x,)))
+        else:
+            for x in self.scope.integers.many(values):
+                if allowed is not None and model.domains[x] & allowed != model.domains[x]:
+                    model.add(Member(x, allowed))
+
+    def _declare_array(
+        self, name: str, kind: Type, annotations: Sequence[Expression], value: Expression | None
+    ) -> None:
+        elements = self._elements(name, kind, value)
+        if len(elements) != kind.length:
+            raise ItemError(f"'{name}' has {len(elements)} elements, not {kind.length}")
+        if kind.is_variable:
+            self._restrict(kind, elements)
+        else:
+            self._check_constants(kind, elements)
+        self.scope.arrays[name] = elements
+        index_sets = [Domain.between(1, len(elements))]
+        for annotation in annotations:
+            if isinstance(annotation, Annotation) and annotation.name == "output_array":
+                index_sets = self._index_sets(name, annotation, len(elements))
+                self._show(name, kind, elements, index_sets)
+                break
+        if kind.is_variable and kind.base != "set" and not is_introduced(name):
+            self._name_elements(name, kind, elements, index_sets)
+
+    def _elements(self, name: str, kind: Type, value: Expression | None) -> list[Expression]:
+        if isinstance(value, list):
+            return value
+        if isinstance(value, str) and value in self.scope.arrays:
+            return self.scope.arrays[value]
+        if value is not None:
+            raise self.scope.mismatch("an array", value)
+        if not kind.is_variable:
+            raise ItemError(f"the parameter '{name}' has no value")
+        if (kind.length or 0) > MOST_ARRAY_ELEMENTS:
+            raise ItemError(f"'{name}' is too large; the limit is {MOST_ARRAY_ELEMENTS} elements")
+        elements: list[Expression] = []
+        for position in range(1, (kind.length or 0) + 1):
+            self._declare_variable(f"{name}[{position}]", kind, None)
+            elements.append(f"{name}[{position}]")
+        return elements
+
+    def _index_sets(self, name: str, annotation: Annotation, length: int) -> list[Domain]:
+        arguments = annotation.arguments
+        written = arguments[0] if len(arguments) == 1 and isinstance(arguments[0], list) else []
+        index_sets = [each for each in written if isinstance(each, Domain) and not each.has_holes]
+        if not written or index_sets != written or prod(s.size for s in index_sets) != length:
+            raise ItemError(f"the output_array annotation does not fit '{name}'")
+        return index_sets
+
+    def _variables(self, kind: Type, values: list[Expression]) -> list[int]:
+        return (self.scope.booleans if kind.base == "bool" else self.scope.integers).many(values)
+
+    def _show(
+        self, name: str, kind: Type, values: list[Expression], index_sets: list[Domain] | None
+    ) -> None:
+        if kind.base == "set":
+            self.outputs.append(Output(name, "set", (), self.scope.sets.many(values), index_sets))
+        else:
+            self.outputs.append(
+                Output(name, kind.base, self._variables(kind, values), (), index_sets)
+            )
+
+    def _name_elements(
+        self, name: str, kind: Type, elements: list[Expression], index_sets: list[Domain]
+    ) -> None:
+        """Messages should say x[2,3], not X_INTRODUCED_17_."""
+        names = self.model.names
+        indices = product(*([*map(str, each)] for each in index_sets)) if elements else iter(())
+        for x, index in zip(self._variables(kind, elements), indices, strict=True):
+            if is_introduced(names[x]):
+                names[x] = f"{name}[{','.join(index)}]"

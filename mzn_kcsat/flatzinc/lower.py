@@ -1,0 +1,120 @@
+"""Lowers parsed FlatZinc to the CSP core, one item at a time and with no simplification."""
+
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.errors import InputError
+from mzn_kcsat.flatzinc.annotations import read_guidance
+from mzn_kcsat.flatzinc.declarations import Declarations, is_introduced
+from mzn_kcsat.flatzinc.output import Output
+from mzn_kcsat.flatzinc.predicates import BUILTINS
+from mzn_kcsat.flatzinc.scope import Meanings, Scope, SetVariable
+from mzn_kcsat.flatzinc.syntax import Expression, ItemError, Source
+
+Converter = Callable[[Expression], Any]
+
+# Calls a converter without a Python frame, where the interpreter can (3.11 and later).
+_apply: Callable[[Converter, Expression], Any] = getattr(operator, "call", lambda f, x: f(x))
+
+
+class FlatModel(NamedTuple):
+    model: Model
+    outputs: list[Output]
+
+
+def lower(source: Source) -> FlatModel:
+    _refuse_floats(source)
+    model = Model()
+    model.origin_prefix = source.place_prefix
+    scope = Scope(model)
+    declarations = Declarations(scope)
+    name, place = "", 0
+    try:
+        for name, kind, annotations, value, place in source.declarations:
+            declarations.declare(name, kind, annotations, value)
+            if value is not None:
+                model.origins += [place] * (len(model.constraints) - len(model.origins))
+    except ItemError as error:
+        raise InputError(
+            source.locate(place), str(error) if place else f"{name}: {error}"
+        ) from None
+    _lower_calls(source, scope)
+    goal = source.goal
+    try:
+        if goal.objective is not None:
+            model.objective = Objective(
+                _objective(scope, goal.objective), goal.method == "maximize"
+            )
+        read_guidance(scope, goal.annotations)
+    except ItemError as error:
+        raise InputError(source.locate(goal.place), f"solve: {error}") from None
+    shown = [x for output in declarations.outputs for x in output.variables]
+    shown += [x for output in declarations.outputs for each in output.sets for x in each.values()]
+    model.shown = list(dict.fromkeys(shown))
+    return FlatModel(model, declarations.outputs)
+
+
+def _refuse_floats(source: Source) -> None:
+    floats = [
+        item for item in source.declarations if item[1].base == "float" and item[1].is_variable
+    ]
+    if floats:
+        name, *_, place = min(floats, key=lambda item: is_introduced(item[0]))
+        origin = ", which MiniZinc introduced for a float expression," * is_introduced(name)
+        cause = f"'{name}'{origin} is a float variable; kcsat solves integers, Booleans and sets"
+        raise InputError(source.locate(place), cause)
+
+
+def _objective(scope: Scope, expression: Expression) -> int:
+    if isinstance(expression, str) and expression in scope.booleans:
+        return scope.booleans[expression]
+    return scope.integers.one(expression)
+
+
+def _converters(scope: Scope) -> dict[str, Converter]:
+    def set_or_domain(expression: Expression) -> SetVariable | Domain:
+        value = scope.value_of(expression)
+        return value if isinstance(value, Domain) else scope.sets.one(expression)
+
+    tables: dict[str, Meanings[Any]] = {
+        "n": scope.numbers,
+        "t": scope.truths,
+        "d": scope.domains,
+        "i": scope.integers,
+        "b": scope.booleans,
+        "s": scope.sets,
+    }
+    converters: dict[str, Converter] = {"x": set_or_domain}
+    for letter, table in tables.items():
+        converters[letter], converters[letter.upper()] = table.one, table.many
+    return converters
+
+
+def _lower_calls(source: Source, scope: Scope) -> None:
+    model = scope.model
+    constraints, origins = model.constraints, model.origins
+    by_letter = _converters(scope)
+    prepared: dict[tuple[str, int], Any] = {}
+    for name, arguments, place in source.calls:
+        key = (name, len(arguments))
+        if key not in prepared:
+            if key not in BUILTINS:
+                raise InputError(source.locate(place), _why_unknown(*key))
+            signature, lower_call, extra = BUILTINS[key]
+            prepared[key] = ([by_letter[letter] for letter in signature], lower_call, extra)
+        converters, lower_call, extra = prepared[key]
+        try:
+            lower_call(model, *map(_apply, converters, arguments), *extra)
+        except ItemError as error:
+            raise InputError(source.locate(place), f"{name}: {error}") from None
+        while len(origins) < len(constraints):
+            origins.append(place)
+
+
+def _why_unknown(name: str, count: int) -> str:
+    if counts := sorted(known_count for known, known_count in BUILTINS if known == name):
+        return f"{name} takes {' or '.join(map(str, counts))} arguments, not {count}"
+    return f"unknown constraint '{name}'; was the model flattened for another solver?"

@@ -1,0 +1,86 @@
+"""The global constraints that the solver library in share/minizinc/kcsat declares."""
+
+from collections.abc import Sized
+
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.globals import (
+    AllDifferent,
+    Circuit,
+    Cumulative,
+    Disjunctive,
+    Inverse,
+    Regular,
+    Table,
+)
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.flatzinc.predicates.registry import predicate
+from mzn_kcsat.flatzinc.syntax import ItemError, integer_from
+
+
+def _require_same_length(*arrays: Sized) -> None:
+    if len({len(array) for array in arrays}) > 1:
+        raise ItemError("the arrays differ in length")
+
+
+def _require_indices_fit(array: Sized, first: int) -> None:
+    integer_from(first + len(array))
+
+
+@predicate("kcsat_all_different", "I")
+def _all_different(model: Model, variables: list[int]) -> None:
+    model.add(AllDifferent(variables))
+
+
+@predicate("kcsat_table_int", "IN")
+@predicate("kcsat_table_bool", "BT")
+def _table(model: Model, variables: list[int], cells: list[int]) -> None:
+    if not variables or len(cells) % len(variables):
+        raise ItemError("the cells do not make whole rows")
+    model.add(Table(variables, cells))
+
+
+@predicate("kcsat_regular", "IdNnd")
+def _regular(
+    model: Model,
+    word: list[int],
+    alphabet: Domain,
+    targets: list[int],
+    start: int,
+    accepting: Domain,
+) -> None:
+    if not alphabet or not targets or len(targets) % alphabet.size:
+        raise ItemError("the transitions do not make whole rows")
+    states = Domain.between(1, len(targets) // alphabet.size)
+    if start not in states or accepting - states or min(targets) < 0 or max(targets) > states.max:
+        raise ItemError(f"a state is not in 1..{states.max}")
+    model.add(Regular(word, list(alphabet), targets, start, list(accepting)))
+
+
+@predicate("kcsat_inverse", "InIn")
+def _inverse(model: Model, forward: list[int], first: int, backward: list[int], other: int) -> None:
+    _require_indices_fit(forward, first)
+    _require_indices_fit(backward, other)
+    model.add(Inverse(forward, first, backward, other))
+
+
+@predicate("kcsat_cumulative", "IIIi")
+def _cumulative(
+    model: Model, starts: list[int], durations: list[int], demands: list[int], capacity: int
+) -> None:
+    _require_same_length(starts, durations, demands)
+    if starts:
+        model.add(Cumulative(starts, durations, demands, capacity))
+
+
+@predicate("kcsat_disjunctive", "II", False)
+@predicate("kcsat_disjunctive_strict", "II", True)
+def _disjunctive(model: Model, starts: list[int], durations: list[int], strict: bool) -> None:
+    _require_same_length(starts, durations)
+    model.add(Disjunctive(starts, durations, strict))
+
+
+@predicate("kcsat_circuit", "In", False)
+@predicate("kcsat_subcircuit", "In", True)
+def _circuit(model: Model, successors: list[int], first: int, may_skip: bool) -> None:
+    _require_indices_fit(successors, first)
+    model.add(Circuit(successors, first, may_skip))

@@ -1,0 +1,25 @@
+"""The way in: from a FlatZinc file, in either form, to a model."""
+
+import re
+
+from mzn_kcsat.errors import InputError
+from mzn_kcsat.files import read_text
+from mzn_kcsat.flatzinc.lower import FlatModel, lower
+
+_looks_like_json = re.compile(r'\s*\{\s*("|\}\s*$)').match
+
+
+def read_flatzinc(path: str) -> FlatModel:
+    return parse_flatzinc(read_text(path), path)
+
+
+def parse_flatzinc(text: str, path: str = "<text>") -> FlatModel:
+    if not text or text.isspace():
+        raise InputError(path, "the file is empty")
+    if _looks_like_json(text) or path.endswith(".json"):
+        from mzn_kcsat.flatzinc.json_form import parse_json
+
+        return lower(parse_json(text, path))
+    from mzn_kcsat.flatzinc.grammar import parse_text
+
+    return lower(parse_text(text, path))

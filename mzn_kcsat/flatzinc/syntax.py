@@ -1,0 +1,94 @@
+"""FlatZinc as it is written, before names are resolved. Both readers give this."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+
+
+class EmptyRange(Domain):
+    """Keeps its ends, because an empty output array must be printed with the very same ones."""
+
+    __slots__ = ()
+
+    def __init__(self, low: int, high: int) -> None:
+        super().__init__(())
+        self.min, self.max = low, high
+
+
+class Float(NamedTuple):
+    text: str  # a number, a range or a set
+
+
+class Text(NamedTuple):
+    content: str
+
+
+class Access(NamedTuple):
+    array: str
+    position: int
+
+
+class Annotation(NamedTuple):
+    name: str
+    arguments: list[Expression]
+
+
+# A str is a name, `true`, `false`, or a numeral that has not been converted yet.
+Expression: TypeAlias = str | int | Domain | Float | Text | Access | Annotation | list["Expression"]
+
+
+class Type(NamedTuple):
+    base: str  # bool, int, float or set
+    is_variable: bool
+    domain: Domain | None = None  # of an integer, or of a set's elements
+    length: int | None = None  # of an array
+
+
+# Plain tuples, since a model may hold millions. The last field is the item's place.
+Declaration: TypeAlias = tuple[str, Type, Sequence[Expression], Expression | None, int]
+Call: TypeAlias = tuple[str, list[Expression], int]
+
+
+class Goal(NamedTuple):
+    method: str  # satisfy, minimize or maximize
+    objective: Expression | None
+    annotations: Sequence[Expression]
+    place: int
+
+
+class Source(NamedTuple):
+    """A place is a line of text; in JSON, it is the number of a constraint, or else 0."""
+
+    path: str
+    place_prefix: str
+    declarations: list[Declaration]
+    calls: list[Call]
+    goal: Goal
+
+    def locate(self, place: int) -> str:
+        return f"{self.place_prefix}{place}" if place else self.path
+
+
+class ItemError(Exception):
+    """A fault in one item, raised where the item's place is not known."""
+
+
+NUMERAL = r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|[0-9]+)"
+is_numeral = re.compile(NUMERAL).fullmatch
+_MOST_DIGITS = 200
+
+
+def integer_from(numeral: str | int) -> int:
+    if isinstance(numeral, int):
+        value = numeral
+    elif len(numeral) > _MOST_DIGITS:
+        raise ItemError(f"the number {numeral[:20]}... does not fit in 64 bits")
+    else:
+        value = int(numeral, 0 if "x" in numeral or "o" in numeral else 10)
+    if abs(value) > MAX_VALUE:
+        raise ItemError(f"the number {numeral} does not fit in 64 bits")
+    return value

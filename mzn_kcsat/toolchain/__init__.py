@@ -1,0 +1,1 @@
+"""Works with the MiniZinc installation on this machine."""

@@ -1,0 +1,190 @@
+"""Seeded random constraints with holes, negatives, repeats, constants and reification."""
+
+import random
+from math import prod
+
+from mzn_kcsat.csp import constraints as basic
+from mzn_kcsat.csp import globals as wide
+from mzn_kcsat.csp.constraints import FALSE, TRUE, Relation
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.model import Model
+from support.oracle import brute_force
+
+
+class Generator:
+    """Adds variables until the search space reaches `space`; after that it reuses them."""
+
+    def __init__(self, seed, space=3000, reuse=0.15):
+        self.random = random.Random(seed)
+        self.model = Model()
+        self.space = space
+        self.reuse = reuse
+
+    def domain(self, low=-4, high=5):
+        rng = self.random
+        if rng.random() < 0.4:
+            return Domain.of(rng.randint(low, high) for _ in range(rng.randint(2, 6)))
+        start = rng.randint(low, (low + high) // 2)
+        return Domain.between(start, rng.randint(start + 1, high + 1))
+
+    def _variable(self, domain, candidates):
+        rng, model = self.random, self.model
+        has_room = prod(each.size for each in model.domains) * domain.size <= self.space
+        if candidates and (not has_room or rng.random() < self.reuse):
+            return rng.choice(candidates)
+        if not has_room or rng.random() < 0.1:
+            return model.constant(rng.choice(list(domain)))
+        return model.new_variable(domain, f"v{len(model.domains)}")
+
+    def integer(self, low=-4, high=5):
+        domain = Domain.between(0, 1) if self.random.random() < 0.1 else self.domain(low, high)
+        return self._variable(domain, range(1, len(self.model.domains)))
+
+    def integers(self, least, most, *bounds):
+        return [self.integer(*bounds) for _ in range(self.random.randint(least, most))]
+
+    def literal(self):
+        booleans = [x for x, domain in enumerate(self.model.domains) if x and domain.is_boolean]
+        x = self._variable(Domain.between(0, 1), booleans)
+        return self.random.choice([x, ~x])
+
+    def literals(self):
+        return [self.literal() for _ in range(self.random.randint(0, 5))]
+
+    def numbers(self, count, low=-4, high=5):
+        return [self.random.randint(low, high) for _ in range(count)]
+
+    def flag(self):
+        return self.random.random() < 0.5
+
+    def control(self):
+        roll = self.random.random()
+        return TRUE if roll < 0.3 else FALSE if roll < 0.35 else self.literal(), self.flag()
+
+
+def _linear(g):
+    control = g.control()
+    variables = g.integers(0, 4)
+    coefficients = g.numbers(len(variables), *g.random.choice([(-1, 1), (-4, 4)]))
+    relation = g.random.choice(list(Relation))
+    return basic.Linear(coefficients, variables, relation, g.random.randint(-5, 5), *control)
+
+
+def _boolean_sum(g):
+    control = g.control()
+    variables = [basic.variable_of(literal) for literal in g.literals() + g.literals()]
+    coefficients = g.numbers(len(variables), *g.random.choice([(1, 1), (-3, 5)]))
+    relation = g.random.choice(list(Relation))
+    return basic.Linear(coefficients, variables, relation, g.random.randint(-1, 4), *control)
+
+
+def _comparison(g):
+    control = g.control()
+    relation, offset = g.random.choice(list(Relation)), g.random.choice([0, 0, -1, 1, 2])
+    return basic.Linear((1, -1), g.integers(2, 2), relation, offset, *control)
+
+
+def _table(g):
+    variables = g.integers(1, 5, -1, 2)
+    return wide.Table(variables, g.numbers(len(variables) * g.random.randint(0, 40), -1, 3))
+
+
+def _regular(g):
+    states, alphabet = g.random.randint(1, 4), list(g.domain(0, 3))
+    transitions = g.numbers(states * len(alphabet), 0, states)
+    accepting = sorted(set(g.numbers(g.random.randint(0, 4), 1, states)))
+    start = g.random.randint(1, states)
+    return wide.Regular(g.integers(0, 6, 0, 3), alphabet, transitions, start, accepting)
+
+
+def _nodes(g, count, first):
+    """Variables that can mostly take any of `count` values from `first` on."""
+    whole = Domain.between(first - g.flag(), first + count - 1)
+    fits = prod(each.size for each in g.model.domains) * whole.size**count <= 3 * g.space
+    return [
+        g.model.new_variable(whole, f"v{len(g.model.domains)}")
+        if fits and g.random.random() < 0.8
+        else g.integer(first - 1, first + count)
+        for _ in range(count)
+    ]
+
+
+def _inverse(g):
+    size, (first, other) = g.random.randint(0, 3), g.numbers(2, -1, 1)
+    backward = _nodes(g, size + (g.random.random() < 0.05), first)
+    return wide.Inverse(_nodes(g, size, other), first, backward, other)
+
+
+def _circuit(may_skip):
+    def build(g):
+        first = g.random.randint(-2, 1)
+        return wide.Circuit(_nodes(g, g.random.randint(0, 5), first), first, may_skip)
+
+    return build
+
+
+def _amounts(g, count):
+    fixed = [g.model.constant(number) for number in g.numbers(count, 0, 3)]
+    return [g.integer(-1, 3) if g.random.random() < 0.3 else x for x in fixed]
+
+
+def _cumulative(g):
+    starts = g.integers(1, 4, -1, 5)
+    capacity = g.integer(0, 4) if g.flag() else g.model.constant(g.random.randint(1, 4))
+    return wide.Cumulative(starts, _amounts(g, len(starts)), _amounts(g, len(starts)), capacity)
+
+
+def _disjunctive(g):
+    starts = g.integers(0, 4, -1, 6)
+    return wide.Disjunctive(starts, _amounts(g, len(starts)), g.flag())
+
+
+def _operation(kind, low, high):
+    return lambda g: kind(g.integer(-6, 7), g.integer(), g.integer(low, high))
+
+
+KINDS = {
+    "clause": lambda g: basic.Clause(g.literals(), *g.control()),
+    "parity": lambda g: basic.Parity(g.literals(), *g.control()),
+    "member": lambda g: basic.Member(g.integer(), g.domain(), *g.control()),
+    "linear": _linear,
+    "boolean_sum": _boolean_sum,
+    "comparison": _comparison,
+    "element": lambda g: basic.Element(g.integer(0, 4), g.integers(0, 4, -1, 2), g.integer(-1, 2)),
+    "lookup": lambda g: basic.Lookup(
+        g.integer(0, 6), g.numbers(g.random.randint(0, 6)), g.integer()
+    ),
+    "extremum": lambda g: basic.Extremum(g.integers(0, 4), g.integer(), g.flag()),
+    "absolute": lambda g: basic.Absolute(g.integer(), g.integer()),
+    "product": _operation(basic.Product, -15, 20),
+    "positive_product": lambda g: basic.Product(*g.integers(2, 2, 0, 7), g.integer(0, 30)),
+    "quotient": _operation(basic.Quotient, -4, 5),
+    "remainder": _operation(basic.Remainder, -4, 5),
+    "power": _operation(basic.Power, -30, 30),
+    "all_different": lambda g: wide.AllDifferent(g.integers(0, 6, 0, 4)),
+    "table": _table,
+    "regular": _regular,
+    "inverse": _inverse,
+    "cumulative": _cumulative,
+    "disjunctive": _disjunctive,
+    "circuit": _circuit(may_skip=False),
+    "subcircuit": _circuit(may_skip=True),
+}
+
+
+def model_with(kind, seed, space=3000):
+    """A model with one constraint."""
+    generator = Generator(f"{kind} {seed}", space)
+    generator.model.add(KINDS[kind](generator))
+    return generator.model
+
+
+def mixed_model(seed, space=5000):
+    """A few constraints over shared variables. Most that would leave no solution are left out."""
+    generator = Generator(seed, space, reuse=0.4)
+    model, rng = generator.model, generator.random
+    for _ in range(rng.randint(3, 7)):
+        model.add(KINDS[rng.choice(list(KINDS))](generator))
+        if rng.random() < 0.97 and not brute_force(model):
+            model.constraints.pop()
+    return model
