@@ -16,4 +16,16 @@ class Settings(NamedTuple):
     time_limit: int = 0  # in milliseconds; 0 is none
     verbose: bool = False
     encoding: str = "auto"
+    no_amo: bool = False
+    project_nogoods: bool = False
+    size_limit: int = 50  # in millions of literals
+    engine: str = "builtin"
+    consistency: int = 0
+    singleton: bool = False
+    preset: str = "default"
+    learning: str = "1uip"
+    no_minimise: bool = False
+    branching: str = "auto"
+    restarts: str = "auto"
+    proof: str | None = None
     check_explanations: bool = False

@@ -49,6 +49,8 @@ def _extra_flag(option: Option) -> list[str]:
     kind, default = "bool", "false"
     if option.choices:
         kind, default = ":".join(["opt", *option.choices]), option.default
+    elif option.placeholder == "FILE":
+        kind, default = "string", ""
     elif option.placeholder:
         kind = "int" if option.least is None else f"int:{option.least}:{_LARGEST_IN_IDE}"
         default = str(option.default or 0)

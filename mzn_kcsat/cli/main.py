@@ -11,6 +11,12 @@ from mzn_kcsat.errors import KcsatError
 # Each command is a function of the same name in its module, imported only when it is needed.
 _COMMANDS = {
     "solve": "solve",
+    "encode": "encode",
+    "closure": "closure",
+    "width": "width",
+    "check": "check",
+    "paper": "paper",
+    "compare": "compare",
     "register": "register",
     "unregister": "register",
 }

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 import click
 
+from mzn_kcsat.cli.configuration import installed_configuration
 from mzn_kcsat.cli.options import Command
+from mzn_kcsat.flatzinc.lower import FlatModel
+from mzn_kcsat.flatzinc.reader import parse_flatzinc, read_flatzinc
+from mzn_kcsat.toolchain.driver import flatten, model_arguments
 
 _FILE = click.Path(exists=True, dir_okay=False)
 
@@ -24,3 +28,11 @@ def needs_flattening(model: str, data: Sequence[str], definitions: Sequence[str]
     if data or definitions:
         raise click.UsageError(f"only a .mzn model takes data, and {model} is not one")
     return False
+
+
+def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] = ()) -> FlatModel:
+    """The model as parsed, with no presolve, from a file in any format that kcsat reads."""
+    if not needs_flattening(model, data, definitions):
+        return read_flatzinc(model)
+    arguments = model_arguments([model, *data], definitions)
+    return parse_flatzinc(flatten(installed_configuration(), arguments), f"{model} (flattened)")

@@ -14,7 +14,7 @@ class Option(NamedTuple):
     field: str  # of Settings, which holds the default
     flags: tuple[str, ...]
     description: str
-    # A switch has neither a placeholder nor choices; a placeholder alone takes an integer.
+    # A switch has neither a placeholder nor choices; any placeholder but FILE takes an integer.
     placeholder: str | None = None
     choices: Sequence[str] = ()
     least: int | None = None
@@ -51,8 +51,56 @@ OPTIONS = (
         "encoding",
         ("--encoding",),
         "How constraints reach the engine.",
-        choices=("auto", "lazy"),
+        choices=("auto", "lazy", "direct", "support", "order", "log"),
     ),
+    Option("no_amo", ("--no-amo",), "Leave the at-most-one clauses out of the direct encoding."),
+    Option(
+        "project_nogoods",
+        ("--project-nogoods",),
+        "In the direct encoding, shorten nogoods to part of a constraint's scope.",
+    ),
+    Option(
+        "size_limit",
+        ("--size-limit",),
+        "Refuse a full encoding of more than N million literals.",
+        "N",
+        least=1,
+    ),
+    Option(
+        "engine",
+        ("--engine",),
+        "The SAT engine.",
+        choices=("builtin", "cadical", "kissat", "glucose", "minisat"),
+    ),
+    Option(
+        "consistency",
+        ("--consistency",),
+        "Enforce K-consistency before search; 1 is arc consistency, 0 is none.",
+        "K",
+        least=0,
+    ),
+    Option("singleton", ("--singleton",), "Enforce singleton arc consistency before search."),
+    Option(
+        "preset",
+        ("--preset",),
+        "With paper, be the standard randomised solver of Jeavons and Petke.",
+        choices=("default", "paper"),
+    ),
+    Option("learning", ("--learning",), "The learning scheme.", choices=("1uip", "decision")),
+    Option("no_minimise", ("--no-minimise",), "Do not minimise learnt clauses."),
+    Option(
+        "branching",
+        ("--branching",),
+        "How to pick decisions.",
+        choices=("auto", "activity", "random"),
+    ),
+    Option(
+        "restarts",
+        ("--restarts",),
+        "When to restart.",
+        choices=("auto", "luby", "glue", "always", "never"),
+    ),
+    Option("proof", ("--proof",), "If there is no solution, write a refutation to FILE.", "FILE"),
     Option(
         "check_explanations",
         ("--check-explanations",),
@@ -69,6 +117,8 @@ def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Com
             details: dict[str, Any] = {"is_flag": True}
             if option.choices:
                 details = {"type": click.Choice(option.choices), "show_default": True}
+            elif option.placeholder == "FILE":
+                details = {"type": click.Path(dir_okay=False), "metavar": "FILE"}
             elif option.placeholder:
                 kind = click.INT if option.least is None else click.IntRange(option.least)
                 details = {"type": kind, "metavar": option.placeholder}

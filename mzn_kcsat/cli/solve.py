@@ -10,10 +10,9 @@ from typing import Any
 import click
 
 from mzn_kcsat.cli.configuration import installed_configuration
-from mzn_kcsat.cli.models import needs_flattening, with_model
+from mzn_kcsat.cli.models import needs_flattening, read_model, with_model
 from mzn_kcsat.cli.options import OPTIONS, with_options
 from mzn_kcsat.cli.supervise import solve_and_exit
-from mzn_kcsat.flatzinc.reader import read_flatzinc
 from mzn_kcsat.settings import Settings
 from mzn_kcsat.toolchain.driver import find_minizinc, model_arguments, temporary_configuration
 
@@ -28,7 +27,7 @@ def solve(model: str, data: Sequence[str], definitions: Sequence[str], **options
     if sys.stderr.isatty():
         settings = settings._replace(verbose=True)
     if not needs_flattening(model, data, definitions):
-        solve_and_exit(lambda: read_flatzinc(model), settings, started)
+        solve_and_exit(lambda: read_model(model), settings, started)
     sys.exit(_solve_through_minizinc(model_arguments([model, *data], definitions), settings))
 
 

@@ -46,6 +46,12 @@ class Engine:
     def core_needs_range(self) -> bool:
         """After False: whether that rests on the range assumed for unbounded integers."""
 
+    def start_proof(self) -> None:
+        """Before loading nothing but `cnf` records: keep DRAT lines, short of the empty clause."""
+
+    def take_proof(self) -> bytes:
+        """The lines kept since the last call."""
+
     def statistics(self) -> dict[str, int]: ...
     def conflicts(self) -> int: ...
     def work(self) -> int: ...

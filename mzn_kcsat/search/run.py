@@ -43,7 +43,7 @@ class Run:
 
     def solutions(self) -> Iterator[array[int]]:
         """Yield checked solutions: each different from, or better than, those before it."""
-        self._engine = engine = build_engine(self.model, self.settings)
+        self._engine = engine = build_engine(self.model, self.settings, self.engine_statistics)
         self.search_started = time.monotonic()
         if engine is None:
             self.status = Status.UNSATISFIABLE
@@ -63,7 +63,7 @@ class Run:
         shown = array("q", range(len(model.domains)) if model.shown is None else model.shown)
         while True:
             step = engine.step()
-            self.engine_statistics = engine.statistics()
+            self.engine_statistics = self.engine_statistics | engine.statistics()
             if step is Step.UNDECIDED:
                 self._note_bound(engine.objective_bound())
                 continue

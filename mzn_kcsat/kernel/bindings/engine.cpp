@@ -148,6 +148,12 @@ void bind_engine(nb::module_& module) {
         .def("exclude_solution", &Engine::exclude_solution)
         .def("root_bounds", &Engine::root_bounds)
         .def("statistics", &Engine::statistics)
+        .def("start_proof", [](Engine& self) { self.solver().network().clauses().proof().start(); })
+        .def("take_proof",
+             [](Engine& self) {
+                 const std::string text = self.solver().network().clauses().proof().take();
+                 return nb::bytes(text.data(), text.size());
+             })
         .def("core", [](Engine& self) { return self.solver().core(); })
         .def("core_needs_range", [](Engine& self) { return self.solver().core_needs_range(); })
         .def("conflicts", [](Engine& self) { return self.solver().statistics().conflicts; })

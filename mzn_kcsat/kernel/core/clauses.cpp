@@ -104,10 +104,21 @@ void Clauses::unwatch_from(ClauseRef start, bool everything) {
     }
 }
 
+void Clauses::log_strengthening(Clause clause) {
+    std::vector<Lit> shorter;
+    for (const Lit literal : clause) {
+        if (!state_.is_false(literal)) shorter.push_back(literal);
+    }
+    if (shorter.size() == clause.size()) return;
+    proof_.add(shorter);
+    proof_.remove(clause);
+}
+
 void Clauses::compact(bool everything) {
     if (!everything && learnts_.empty()) return;
     const ClauseRef start = everything ? 0 : learnts_.front();
     unwatch_from(start, everything);
+    proof_.add_root_facts(state_);
     learnts_.clear();
     ClauseRef target = start;
     for (ClauseRef ref = start; ref < arena_.size();) {
@@ -116,8 +127,10 @@ void Clauses::compact(bool everything) {
         if (clause.is_deleted() || std::any_of(clause.begin(), clause.end(), [&](Lit literal) {
                 return state_.is_true(literal);
             })) {
+            proof_.remove(clause);
             continue;
         }
+        if (proof_.is_on()) log_strengthening(clause);
         const Lit* const end = std::remove_if(
             clause.begin(), clause.end(), [&](Lit literal) { return state_.is_false(literal); });
         const auto size = static_cast<Index>(end - clause.begin());

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/proof.hpp"
 #include "core/state.hpp"
 
 namespace kcsat {
@@ -59,6 +60,7 @@ public:
     // Visits the clauses in which `literal` has just made a watched literal false.
     bool propagate(Lit literal);
 
+    ProofLog& proof() { return proof_; }
     Clause operator[](ClauseRef ref) { return Clause(&arena_[ref]); }
     const std::vector<ClauseRef>& learnts() const { return learnts_; }
     std::size_t permanent_count() const { return permanent_count_; }
@@ -80,9 +82,11 @@ private:
     };
 
     void watch(Lit first, Lit second, ClauseRef ref);
+    void log_strengthening(Clause clause);
     void unwatch_from(ClauseRef start, bool everything);
 
     State& state_;
+    ProofLog proof_;
     std::vector<Lit> arena_;
     std::vector<std::vector<Watch>> watches_;  // by the literal whose falsity wakes them
     std::vector<ClauseRef> learnts_;

@@ -27,7 +27,9 @@ void Network::add_clause(std::vector<Lit> literals, Index glue) {
         if (state_.is_false(literal) || (kept > 0 && literals[kept - 1] == literal)) continue;
         literals[kept++] = literal;
     }
+    const bool is_derived = glue > 0 || kept < literals.size();
     literals.resize(kept);
+    if (is_derived) clauses_.proof().add(literals);
     if (kept == 0) {
         refuted_ = true;
     } else if (kept == 1) {

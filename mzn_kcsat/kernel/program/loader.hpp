@@ -60,6 +60,7 @@ private:
     void load_at_least(Reader& record);
     void load_equals(Reader& record);
     void load_clause(Reader& record);
+    void load_cnf(Reader& record);
     void load_implies_all(Reader& record);
     void load_linear(Reader& record);
     void load_value_pair(Reader& record);

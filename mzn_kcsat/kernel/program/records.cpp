@@ -25,6 +25,7 @@ const std::vector<Loader::RecordKind>& Loader::record_kinds() {
         {"at_least", &Loader::load_at_least},
         {"equals", &Loader::load_equals},
         {"clause", &Loader::load_clause},
+        {"cnf", &Loader::load_cnf},
         {"implies_all", &Loader::load_implies_all},
         {"linear", &Loader::load_linear},
         {"value_pair", &Loader::load_value_pair},
@@ -53,6 +54,24 @@ std::vector<const char*> Loader::record_names() {
 
 // [literals]
 void Loader::load_clause(Reader& record) { network_.add_clause(literals(record.list())); }
+
+// [clauses as in DIMACS, each ended by 0]
+void Loader::load_cnf(Reader& record) {
+    // In a program of Booleans alone, this keeps their numbers the same in the solver and its
+    // proof.
+    for (Index number = state_.boolean_count(); number < variable_count(); ++number)
+        variable(number);
+    std::vector<Lit> clause;
+    for (const Value code : record.list()) {
+        if (code != 0) {
+            clause.push_back(literal(code > 0 ? code : code - (code < -kMaxValue ? 0 : 1)));
+        } else {
+            network_.add_clause(clause);
+            clause.clear();
+        }
+    }
+    require(clause.empty(), "a clause does not end");
+}
 
 // condition, [consequences]
 void Loader::load_implies_all(Reader& record) {

@@ -252,6 +252,7 @@ void Solver::learn(const Nogood& nogood, Index glue) {
             activity_.bump(learnt_.back().variable());
         }
     }
+    network_.clauses().proof().add(learnt_);
     if (learnt_.size() == 1) {
         state_.assign(learnt_[0], Reason::decision());
         return;

@@ -1,0 +1,53 @@
+"""Clauses in DIMACS numbering, and what a full encoding of a model must offer."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Iterator, Sequence
+
+
+class Cnf:
+    """Variables count from 1, and -v negates v. In `literals`, a 0 ends each clause."""
+
+    def __init__(self) -> None:
+        self.variable_count = 0
+        self.literals = array("q")
+
+    def new_variable(self) -> int:
+        self.variable_count += 1
+        return self.variable_count
+
+    def add(self, *clause: int) -> None:
+        self.literals.extend((*clause, 0))
+
+    def clause_count(self) -> int:
+        return self.literals.count(0)
+
+    def clauses(self, start: int = 0) -> Iterator[list[int]]:
+        """The clauses from an offset into `literals` on."""
+        while start < len(self.literals):
+            end = self.literals.index(0, start)
+            yield self.literals[start:end].tolist()
+            start = end + 1
+
+
+class FullEncoding(ABC):
+    """A whole model as clauses. Its methods may append variables and clauses to `cnf`."""
+
+    cnf: Cnf
+    # A literal that search must assume, if some unbounded integer was given a range: a refutation
+    # that needs it says nothing about the values outside.
+    range_assumption: int | None = None
+
+    @abstractmethod
+    def decode(self, truths: Sequence[int]) -> array[int]:
+        """The values of the model's variables, where truths[v] is 1 if v is true and else 0."""
+
+    @abstractmethod
+    def at_least(self, x: int, bound: int) -> int:
+        """A literal that is true exactly if the model's variable x is at least `bound`."""
+
+    @abstractmethod
+    def differs(self, x: int, value: int) -> list[int]:
+        """Literals of which one is true exactly if `decode` would not give x this value."""

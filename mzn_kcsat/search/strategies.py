@@ -1,0 +1,43 @@
+"""Chooses how the built-in engine searches, from the settings and the model's annotations."""
+
+from mzn_kcsat.csp.guidance import RestartKind, Restarts
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.engines.base import Engine
+from mzn_kcsat.engines.builtin import BuiltinEngine, Order, Strategy
+from mzn_kcsat.search.portfolio import Portfolio
+from mzn_kcsat.settings import Settings
+
+_ORDERS = {"activity": Order.ACTIVITY, "random": Order.RANDOM}
+_RESTARTS = {
+    "luby": Restarts(RestartKind.LUBY, 100),
+    "glue": Restarts(RestartKind.GLUE, 10),
+    "always": Restarts(RestartKind.CONSTANT, 1),
+    "never": Restarts(RestartKind.NEVER),
+}
+
+
+def with_strategy(engine: BuiltinEngine, model: Model, settings: Settings) -> Engine:
+    strategy = single_strategy(model, settings)
+    if strategy is None:
+        return Portfolio(engine, model, settings.seed)
+    engine.use(strategy)
+    return engine
+
+
+def single_strategy(model: Model, settings: Settings) -> Strategy | None:
+    """The one strategy that is asked for, or None if search is free to use several."""
+    guidance = model.guidance
+    strategy = None
+    if settings.preset == "paper":
+        strategy = Strategy(Order.RANDOM, restarts=_RESTARTS["always"], manage_learnts=False)
+    elif not settings.free_search and (guidance.branchings or guidance.restarts):
+        strategy = Strategy(Order.ANNOTATED, restarts=guidance.restarts or _RESTARTS["never"])
+    if settings.branching != "auto":
+        strategy = (strategy or Strategy())._replace(order=_ORDERS[settings.branching])
+    if settings.restarts != "auto":
+        strategy = (strategy or Strategy())._replace(restarts=_RESTARTS[settings.restarts])
+    if settings.learning == "decision":
+        strategy = (strategy or Strategy())._replace(learn_decisions=True)
+    if settings.no_minimise:
+        strategy = (strategy or Strategy())._replace(minimise=False)
+    return strategy
