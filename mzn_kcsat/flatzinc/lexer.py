@@ -64,7 +64,7 @@ class Lexer:
     t_DOTS = r"\.\."
 
     def __init__(self, text: str) -> None:
-        self._lexer = lex.lex(object=self, reflags=re.ASCII, optimize=True, lextab=None)
+        self._lexer = lex.lex(object=self, reflags=re.ASCII, optimize=True, lextab="")
         self._lexer.input(text)
         self._previous = ";"
 
