@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
 from mzn_kcsat.csp.check import SolutionChecker
@@ -14,6 +14,8 @@ from mzn_kcsat.engines.base import Engine, Step
 from mzn_kcsat.errors import InternalError
 from mzn_kcsat.search.setup import build_engine
 from mzn_kcsat.settings import Settings
+
+Builder = Callable[[Model, Settings, dict[str, int]], Engine | None]
 
 _MOST_NAMES = 5
 
@@ -28,7 +30,8 @@ class Status(Enum):
 class Run:
     """Its attributes may be read from another thread while it searches."""
 
-    def __init__(self, model: Model, settings: Settings) -> None:
+    def __init__(self, model: Model, settings: Settings, build: Builder = build_engine) -> None:
+        self._build = build
         self.model = model
         self.settings = settings
         self.status = Status.UNKNOWN
@@ -43,7 +46,7 @@ class Run:
 
     def solutions(self) -> Iterator[array[int]]:
         """Yield checked solutions: each different from, or better than, those before it."""
-        self._engine = engine = build_engine(self.model, self.settings, self.engine_statistics)
+        self._engine = engine = self._build(self.model, self.settings, self.engine_statistics)
         self.search_started = time.monotonic()
         if engine is None:
             self.status = Status.UNSATISFIABLE
