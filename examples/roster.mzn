@@ -14,8 +14,9 @@ var int: refused = sum (n in Nurse, d in wants_off[n]) (shift[n, d] != Off);
 constraint forall (d in Date) (global_cardinality(shift[.., d], [Day, Night], [3, 1]));
 constraint forall (n in Nurse) (count(shift[n, ..], Off) >= 2);
 
-% At most three shifts in a row, and no day shift straight after a night. 0 forbids.
-array [1..6, Shift] of int: next =
+% At most three shifts in a row, and no day shift straight after a night. A row is a state, and
+% gives the next state for each shift, or 0 if that shift is forbidden.
+array [1..6, 1..3] of int: next =
   [| 2, 4, 1    % rested
    | 3, 5, 1    % one day
    | 6, 6, 1    % two days

@@ -1,25 +1,75 @@
-"""`fzn-kcsat`, the command that MiniZinc calls."""
+"""`fzn-kcsat`, the command that MiniZinc calls.
 
+Importing click takes longer than solving a small model. So a command line in the plain form that
+MiniZinc writes is read here, and click sees only the others: help, errors and rarer spellings.
+"""
+
+import gc
+import sys
 import time
-from typing import Any
-
-import click
+from collections.abc import Sequence
+from typing import Any, NoReturn
 
 from mzn_kcsat import __version__
-from mzn_kcsat.cli.options import with_options
-from mzn_kcsat.cli.supervise import solve_and_exit
-from mzn_kcsat.flatzinc.reader import read_flatzinc
+from mzn_kcsat.cli.options import OPTIONS, Option, with_options
 from mzn_kcsat.settings import Settings
 
+_MOST_DIGITS = 20
 
-@click.command("fzn-kcsat", context_settings={"help_option_names": ["-h", "--help"]})
-@click.argument("file")
-@with_options()
-@click.version_option(__version__, prog_name="kcsat")
-def main(file: str, **options: Any) -> None:
-    """Solve a FlatZinc FILE, in text or JSON form."""
+
+def main() -> None:
+    # Imports make many objects and no garbage.
+    gc.disable()
+    if plain := read_plain_arguments(sys.argv[1:]):
+        _solve(*plain)
+    _main_with_click()
+
+
+def read_plain_arguments(words: Sequence[str]) -> tuple[str, Settings] | None:
+    """Read separate, valid options followed by a file. Return None for anything else."""
+    if not words or words[-1].startswith("-"):
+        return None
+    by_flag = {flag: option for option in OPTIONS for flag in option.flags}
+    values: dict[str, Any] = {}
+    remaining = iter(words[:-1])
+    for flag in remaining:
+        if (option := by_flag.get(flag)) is None:
+            return None
+        value = True if option.is_switch else _plain_value(option, next(remaining, ""))
+        if value is None:
+            return None
+        values[option.field] = value
+    return words[-1], Settings(**values)
+
+
+def _plain_value(option: Option, word: str) -> str | int | None:
+    if option.choices:
+        return word if word in option.choices else None
+    if option.placeholder == "FILE" or not word.isdecimal() or len(word) > _MOST_DIGITS:
+        return None
+    return int(word) if option.least is None or int(word) >= option.least else None
+
+
+def _main_with_click() -> None:
+    import click
+
+    @click.command("fzn-kcsat", context_settings={"help_option_names": ["-h", "--help"]})
+    @click.argument("file")
+    @with_options()
+    @click.version_option(__version__, prog_name="kcsat")
+    def command(file: str, **options: Any) -> None:
+        """Solve a FlatZinc FILE, in text or JSON form."""
+        _solve(file, Settings(**options))
+
+    command()
+
+
+def _solve(file: str, settings: Settings) -> NoReturn:
     started = time.monotonic() - time.process_time()
-    solve_and_exit(lambda: read_flatzinc(file), Settings(**options), started)
+    from mzn_kcsat.cli.supervise import solve_and_exit
+    from mzn_kcsat.flatzinc.reader import read_flatzinc
+
+    solve_and_exit(lambda: read_flatzinc(file), settings, started)
 
 
 if __name__ == "__main__":
