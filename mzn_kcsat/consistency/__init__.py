@@ -1,0 +1,1 @@
+"""k-consistency and negative-hyper-resolution."""
