@@ -11,8 +11,8 @@ array [Nurse] of set of Date: wants_off = [{1, 2}, {6, 7}, {6, 7}, {3, 6}, {1, 4
 array [Nurse, Date] of var Shift: shift;
 var int: refused = sum (n in Nurse, d in wants_off[n]) (shift[n, d] != Off);
 
-constraint forall (d in Date) (global_cardinality(shift[.., d], [Day, Night], [3, 1]));
-constraint forall (n in Nurse) (count(shift[n, ..], Off) >= 2);
+constraint forall (d in Date) (global_cardinality([shift[n, d] | n in Nurse], [Day, Night], [3, 1]));
+constraint forall (n in Nurse) (sum (d in Date) (shift[n, d] = Off) >= 2);
 
 % At most three shifts in a row, and no day shift straight after a night. A row is a state, and
 % gives the next state for each shift, or 0 if that shift is forbidden.
@@ -23,7 +23,7 @@ array [1..6, 1..3] of int: next =
    | 0, 5, 1    % one night
    | 0, 6, 1    % two shifts, the last a night
    | 0, 0, 1 |];  % three shifts
-constraint forall (n in Nurse) (regular(shift[n, ..], 6, card(Shift), next, 1, 1..6));
+constraint forall (n in Nurse) (regular([shift[n, d] | d in Date], 6, 3, next, 1, 1..6));
 
 solve minimize refused;
 

@@ -17,13 +17,16 @@ from typing import NoReturn
 from mzn_kcsat.cli.printer import Printer
 from mzn_kcsat.errors import InternalError, KcsatError
 from mzn_kcsat.flatzinc.lower import FlatModel
-from mzn_kcsat.search.run import Run
+from mzn_kcsat.search.run import Builder, Run
+from mzn_kcsat.search.setup import build_engine
 from mzn_kcsat.settings import Settings
 
 _POLL_SECONDS = 0.01
 
 
-def solve_and_exit(read: Callable[[], FlatModel], settings: Settings, started: float) -> NoReturn:
+def solve_and_exit(
+    read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder = build_engine
+) -> NoReturn:
     """`started` is when the time limit began to run, on time.monotonic's clock."""
     printer = Printer(settings, started)
     printing = threading.Lock()
@@ -37,7 +40,7 @@ def solve_and_exit(read: Callable[[], FlatModel], settings: Settings, started: f
             printer.log(
                 f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints"
             )
-            printer.run = Run(model, settings)
+            printer.run = Run(model, settings, build)
             for solution in printer.run.solutions():
                 if signals:
                     break

@@ -29,14 +29,22 @@ class Declarations:
         scope = self.scope
         if name in scope.declared or name in ("true", "false"):
             raise ItemError(f"'{name}' is declared twice")
-        if kind.length is not None:
+        base, is_variable, domain, length = kind
+        if length is not None:
             self._declare_array(name, kind, annotations, value)
-        elif not kind.is_variable:
+        elif not is_variable:
             self._declare_parameter(name, kind, value)
+        elif value is not None:
+            self._declare_alias(name, kind, value)
+        elif base == "bool":
+            scope.booleans[name] = self.model.new_variable(BOOLEAN, name)
+        elif base == "int":
+            domain = INTEGERS if domain is None else domain
+            scope.integers[name] = self.model.new_variable(domain, name)
         else:
-            self._declare_variable(name, kind, value)
+            scope.sets[name] = self._new_set(name, kind)
         scope.declared[name] = kind
-        if "output_var" in annotations and kind.length is None:
+        if "output_var" in annotations and length is None:
             self._show(name, kind, [name], None)
 
     def _declare_parameter(self, name: str, kind: Type, value: Expression | None) -> None:
@@ -58,21 +66,13 @@ class Declarations:
                 if not isinstance(scope.value_of(value), Float):
                     scope.numbers.one(value)
 
-    def _declare_variable(self, name: str, kind: Type, value: Expression | None) -> None:
-        scope, model = self.scope, self.model
-        if value is not None:
-            self._restrict(kind, [value])
+    def _declare_alias(self, name: str, kind: Type, value: Expression) -> None:
+        self._restrict(kind, [value])
         if kind.base == "set":
-            scope.sets[name] = self._new_set(name, kind) if value is None else scope.sets[value]
-        elif kind.base == "bool":
-            scope.booleans[name] = (
-                model.new_variable(BOOLEAN, name) if value is None else scope.booleans[value]
-            )
-        elif value is None:
-            domain = INTEGERS if kind.domain is None else kind.domain
-            scope.integers[name] = model.new_variable(domain, name)
+            self.scope.sets[name] = self.scope.sets[value]
         else:
-            scope.integers[name] = scope.integers[value]
+            table = self.scope.booleans if kind.base == "bool" else self.scope.integers
+            table[name] = table[value]
 
     def _new_set(self, name: str, kind: Type) -> SetVariable:
         if kind.domain is None:
@@ -90,9 +90,11 @@ class Declarations:
                 for element, x in members.items():
                     if allowed is not None and element not in allowed:
                         model.add(Clause((~x,)))
+        elif allowed is None:
+            self.scope.integers.many(values)
         else:
             for x in self.scope.integers.many(values):
-                if allowed is not None and model.domains[x] & allowed != model.domains[x]:
+                if model.domains[x] & allowed != model.domains[x]:
                     model.add(Member(x, allowed))
 
     def _declare_array(
@@ -126,11 +128,11 @@ class Declarations:
             raise ItemError(f"the parameter '{name}' has no value")
         if (kind.length or 0) > MOST_ARRAY_ELEMENTS:
             raise ItemError(f"'{name}' is too large; the limit is {MOST_ARRAY_ELEMENTS} elements")
-        elements: list[Expression] = []
-        for position in range(1, (kind.length or 0) + 1):
-            self._declare_variable(f"{name}[{position}]", kind, None)
-            elements.append(f"{name}[{position}]")
-        return elements
+        names = [f"{name}[{position}]" for position in range(1, (kind.length or 0) + 1)]
+        element_kind = kind._replace(length=None)
+        for element in names:
+            self.declare(element, element_kind, (), None)
+        return [*names]
 
     def _index_sets(self, name: str, annotation: Annotation, length: int) -> list[Domain]:
         arguments = annotation.arguments

@@ -26,20 +26,27 @@ TOKENS = (
     *("FLAT_ARRAY", "PLAIN_DECLARATIONS", "PLAIN_CONSTRAINTS"),
 )
 
-_NAME = r"[A-Za-z_]\w*"
-_RANGE = r"-?\d{1,18}\.\.-?\d{1,18}"
-_SET = rf"{_RANGE}|\{{-?\d{{1,18}}(?:,-?\d{{1,18}})*\}}"
-_ARGUMENT = rf"\[[\w,-]*\]|{_SET}|[\w-]+"
+# Spelt-out character classes match faster than \w does.
+_NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+_WORD = r"[A-Za-z0-9_-]+"
+_WORDS = r"[A-Za-z0-9_,-]+(?<!,)"
+_SET = r"-?\d{1,18}\.\.-?\d{1,18}|\{-?\d{1,18}(?:,-?\d{1,18})*\}"
+_ARGUMENT = rf"{_SET}|{_WORD}|\[{_WORDS}\]"
 _PLAIN_DECLARATION = re.compile(
-    rf"var (bool|int|{_SET}): ({_NAME})((?: ?:: ?{_NAME})*)(?: = ([\w-]+))?;\n", re.ASCII
+    rf"([a-z][^:;\n]*): ({_NAME})((?: ?:: ?{_NAME})*) *(?:= (?:({_WORD})|\[({_WORDS})\]))?;\n"
 )
+_PLAIN_TYPE = re.compile(
+    rf"(?:array \[1\.\.(\d{{1,9}})\] of )?(var )?(?:(bool)|(set of )?(?:int|({_SET})))", re.ASCII
+)
+# The arguments are scalars; or two arrays and a scalar, as in a sum; or any other mixture.
 _PLAIN_CONSTRAINT = re.compile(
-    rf"constraint ({_NAME})\((?:([\w,-]+)|((?:(?:{_ARGUMENT}),)*(?:{_ARGUMENT})))\)"
+    rf"constraint ({_NAME})\((?:({_WORDS})\)"
+    rf"|(?:({_NAME})|\[({_WORDS})\]),\[({_WORDS})\],({_WORD})\)"
+    rf"|((?:(?:{_ARGUMENT})(?:,(?!\))|(?=\))))+)\))"
     rf"(?: ?:: ?{_NAME}(?:\({_NAME}\))?)*;\n",
     re.ASCII,
 )
 _split_arguments = re.compile(_ARGUMENT, re.ASCII).findall
-_find_names = re.compile(_NAME, re.ASCII).findall
 
 
 def _plain_set(text: str) -> Domain:
@@ -51,8 +58,20 @@ def _plain_set(text: str) -> Domain:
 
 def _plain_argument(text: str) -> Expression:
     if text[0] == "[":
-        return [*text[1:-1].split(",")] if text != "[]" else []
+        return [*text[1:-1].split(",")]
     return _plain_set(text) if text[0] == "{" or "." in text else text
+
+
+def _plain_type(text: str) -> Type | None:
+    if not (found := _PLAIN_TYPE.fullmatch(text)):
+        return None
+    length, variable, boolean, is_set, domain = found.groups()
+    return Type(
+        "bool" if boolean else "set" if is_set else "int",
+        bool(variable),
+        _plain_set(domain) if domain else None,
+        int(length) if length else None,
+    )
 
 
 class Lexer:
@@ -84,7 +103,7 @@ class Lexer:
     def t_NAME(self, token: Any) -> Any:
         r"[A-Za-z_]\w*|'[^'\n]+'"
         token.type = _KEYWORDS.get(token.value, "NAME")
-        if self._previous == ";" and token.type == "VAR":
+        if self._previous == ";" and token.type in ("VAR", "ARRAY"):
             self._take_run(token, "PLAIN_DECLARATIONS", *self._plain_declarations(token))
         elif self._previous == ";" and token.type == "CONSTRAINT":
             self._take_run(token, "PLAIN_CONSTRAINTS", *self._plain_constraints(token))
@@ -127,17 +146,20 @@ class Lexer:
     @staticmethod
     def _plain_declarations(token: Any) -> tuple[list[Declaration], int]:
         text, at, line = token.lexer.lexdata, token.lexpos, token.lineno
-        types = {"bool": Type("bool", True), "int": Type("int", True)}
+        types: dict[str, Type | None] = {}
         annotations: dict[str, list[Expression]] = {}
         items: list[Declaration] = []
         match = _PLAIN_DECLARATION.match
         while found := match(text, at):
-            domain, name, annotated, value = found.groups()
-            if domain not in types:
-                types[domain] = Type("int", True, _plain_set(domain))
+            written, name, annotated, value, elements = found.groups()
+            if written not in types:
+                types[written] = _plain_type(written)
+            if (kind := types[written]) is None or name in _KEYWORDS:
+                break
             if annotated not in annotations:
-                annotations[annotated] = _find_names(annotated)
-            items.append((name, types[domain], annotations[annotated], value, line))
+                annotations[annotated] = annotated.replace(":", " ").split()
+            value = elements.split(",") if elements else value
+            items.append((name, kind, annotations[annotated], value, line))
             at = found.end()
             line += 1
         return items, at
@@ -148,9 +170,11 @@ class Lexer:
         items: list[Call] = []
         match = _PLAIN_CONSTRAINT.match
         while found := match(text, at):
-            name, scalars, mixed = found.groups()
+            name, scalars, named, listed, second, last, mixed = found.groups()
             if scalars:
-                items.append((name, [*scalars.split(",")], line))
+                items.append((name, scalars.split(","), line))
+            elif second:
+                items.append((name, [named or listed.split(","), second.split(","), last], line))
             else:
                 items.append((name, [*map(_plain_argument, _split_arguments(mixed))], line))
             at = found.end()

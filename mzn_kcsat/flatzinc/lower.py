@@ -74,7 +74,9 @@ def _objective(scope: Scope, expression: Expression) -> int:
     return scope.integers.one(expression)
 
 
-def _converters(scope: Scope) -> dict[str, Converter]:
+def _converters(scope: Scope, hasty: bool) -> dict[str, Converter]:
+    """Hasty ones run no Python code for a known scalar, but raise TypeError for an array."""
+
     def set_or_domain(expression: Expression) -> SetVariable | Domain:
         value = scope.value_of(expression)
         return value if isinstance(value, Domain) else scope.sets.one(expression)
@@ -89,14 +91,15 @@ def _converters(scope: Scope) -> dict[str, Converter]:
     }
     converters: dict[str, Converter] = {"x": set_or_domain}
     for letter, table in tables.items():
-        converters[letter], converters[letter.upper()] = table.one, table.many
+        converters[letter] = table.__getitem__ if hasty else table.one
+        converters[letter.upper()] = table.many
     return converters
 
 
 def _lower_calls(source: Source, scope: Scope) -> None:
     model = scope.model
     constraints, origins = model.constraints, model.origins
-    by_letter = _converters(scope)
+    by_letter = _converters(scope, hasty=True)
     prepared: dict[tuple[str, int], Any] = {}
     for name, arguments, place in source.calls:
         key = (name, len(arguments))
@@ -107,7 +110,14 @@ def _lower_calls(source: Source, scope: Scope) -> None:
             prepared[key] = ([by_letter[letter] for letter in signature], lower_call, extra)
         converters, lower_call, extra = prepared[key]
         try:
-            lower_call(model, *map(_apply, converters, arguments), *extra)
+            try:
+                values = [*map(_apply, converters, arguments), *extra]
+            except TypeError:
+                careful = _converters(scope, hasty=False)
+                for letter, argument in zip(BUILTINS[key].signature, arguments, strict=True):
+                    careful[letter](argument)
+                raise
+            lower_call(model, *values)
         except ItemError as error:
             raise InputError(source.locate(place), f"{name}: {error}") from None
         while len(origins) < len(constraints):
