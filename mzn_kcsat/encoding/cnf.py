@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
 
 
 class Cnf:
@@ -32,6 +34,32 @@ class Cnf:
             start = end + 1
 
 
+class Layout(NamedTuple):
+    """How literals spell the value of one variable.
+
+    - `direct`: the first of `values` whose literal is true.
+    - `order`: `values[n]`, where n literals are true. True ones come before false ones.
+    - `log`: `values[0]`, plus 2^i for each true literal i.
+    """
+
+    kind: Literal["direct", "order", "log"]
+    values: Sequence[int]
+    literals: Sequence[int]
+
+    def read(self, truths: Sequence[int]) -> int:
+        """`truths[v]` is 1 if v is true and else 0."""
+
+        def is_false(literal: int) -> bool:
+            return not truths[literal] if literal > 0 else bool(truths[-literal])
+
+        if self.kind == "order":
+            return self.values[bisect_left(self.literals, True, key=is_false)]
+        places = (at for at, literal in enumerate(self.literals) if not is_false(literal))
+        if self.kind == "direct":
+            return self.values[next(places)]
+        return self.values[0] + sum(1 << at for at in places)
+
+
 class FullEncoding(ABC):
     """A whole model as clauses. Its methods may append variables and clauses to `cnf`."""
 
@@ -51,3 +79,7 @@ class FullEncoding(ABC):
     @abstractmethod
     def differs(self, x: int, value: int) -> list[int]:
         """Literals of which one is true exactly if `decode` would not give x this value."""
+
+    def layout(self, x: int) -> Layout:
+        """How `decode` reads the model's variable x. Only writing a variable map needs this."""
+        raise NotImplementedError
