@@ -1,0 +1,1 @@
+"""Clauses as SAT solvers exchange them: DIMACS text and DRAT proofs."""

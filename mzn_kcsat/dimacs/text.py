@@ -1,0 +1,61 @@
+"""Reads and writes DIMACS CNF."""
+
+from __future__ import annotations
+
+import os
+from array import array
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from mzn_kcsat.encoding.cnf import Cnf
+from mzn_kcsat.errors import InputError
+from mzn_kcsat.files import read_text
+from mzn_kcsat.kernel import _cnf
+
+__all__ = ["read_dimacs", "write_dimacs"]
+
+# Enough literals to make the cost of a call vanish, and few enough to let other threads in.
+_BATCH_SIZE = 1 << 18
+
+
+def read_dimacs(path: str | os.PathLike[str]) -> Cnf:
+    """The clauses of a file, which must agree with its header."""
+    cnf = Cnf()
+    with faults_in(path):
+        cnf.variable_count, literals = _cnf.parse(read_text(path))
+    view, stride = memoryview(literals), _BATCH_SIZE * cnf.literals.itemsize
+    for start in range(0, len(view), stride):
+        cnf.literals.frombytes(view[start : start + stride])
+    return cnf
+
+
+def write_dimacs(file: TextIO, cnf: Cnf, comments: Iterable[str] = ()) -> None:
+    """Each line of the comments is written after a `c`, above the header."""
+    file.writelines(dimacs_text(cnf, comments))
+
+
+def dimacs_text(cnf: Cnf, comments: Iterable[str]) -> Iterator[str]:
+    for comment in comments:
+        for line in comment.splitlines() or [""]:
+            yield f"c {line}\n" if line else "c\n"
+    yield f"p cnf {cnf.variable_count} {_cnf.clause_count(cnf.literals)}\n"
+    yield from map(_cnf.format_clauses, batches(cnf.literals))
+
+
+def batches(literals: array[int], start: int = 0) -> Iterator[array[int]]:
+    """The literals from an offset on, in copies that hold whole clauses."""
+    while start < len(literals):
+        end = literals.index(0, min(start + _BATCH_SIZE, len(literals) - 1)) + 1
+        yield literals[start:end]
+        start = end
+
+
+@contextmanager
+def faults_in(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Report what the kernel finds wrong with a text as a fault in this file."""
+    try:
+        yield
+    except ValueError as error:
+        line, cause = str(error).split(": ", 1)
+        raise InputError(f"{os.fspath(path)}:{line}", cause) from None

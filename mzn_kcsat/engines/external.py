@@ -1,0 +1,111 @@
+"""The solvers of python-sat, each in a child process (see `worker.py`)."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import selectors
+import signal
+import subprocess
+import sys
+import tempfile
+import weakref
+from array import array
+from contextlib import suppress
+from typing import NoReturn
+
+from mzn_kcsat.dimacs.proof import ProofDraft
+from mzn_kcsat.dimacs.text import batches
+from mzn_kcsat.encoding.cnf import Cnf
+from mzn_kcsat.engines.sat import Answer, Attempt, SatSolver
+from mzn_kcsat.errors import KcsatError
+
+_WAIT_SECONDS = 0.05
+# The child finds its modules where this process does, not in the working directory.
+_PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[5:]; "
+    "from mzn_kcsat.engines.worker import serve; serve(*sys.argv[1:5])"
+)
+
+
+class ExternalSolver(SatSolver):
+    def __init__(self, name: str, cnf: Cnf, seed: int, proof: ProofDraft | None) -> None:
+        self.is_incremental = name != "kissat"
+        self._name, self._cnf = name, cnf
+        self._sent = 0
+        self._truths: array[int] | None = None
+        self._statistics: dict[str, int] = {}
+        self._complaints = tempfile.TemporaryFile()  # noqa: SIM115
+        # The child exits when this pipe closes, which it does however this process ends.
+        far_end, lifeline = os.pipe()
+        try:
+            self._process = self._spawn(seed, far_end, -1 if proof is None else proof.fileno())
+        except OSError as error:
+            os.close(lifeline)
+            raise KcsatError(f"cannot start {name}: {error.strerror}") from None
+        finally:
+            os.close(far_end)
+        assert self._process.stdin is not None
+        assert self._process.stdout is not None
+        self._requests, self._replies = self._process.stdin, self._process.stdout
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self._replies, selectors.EVENT_READ)
+        weakref.finalize(self, os.close, lifeline)
+
+    def _spawn(self, seed: int, lifeline: int, proof: int) -> subprocess.Popen[bytes]:
+        arguments = [self._name, str(seed), str(lifeline), str(proof), *sys.path]
+        # Signals reach the whole process group, and it is for the parent to act on them. The child
+        # inherits this mask, which also holds back the handler that python-sat installs.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        try:
+            return subprocess.Popen(
+                [sys.executable, "-c", _PROGRAM, *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._complaints,
+                pass_fds=[lifeline] if proof < 0 else [lifeline, proof],
+            )
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    def start(self, attempt: Attempt) -> None:
+        try:
+            for literals in batches(self._cnf.literals, self._sent):
+                pickle.dump(literals, self._requests)
+            pickle.dump((attempt, self._cnf.variable_count), self._requests)
+            self._requests.flush()
+        except BrokenPipeError:
+            self._report_death()
+        self._sent = len(self._cnf.literals)
+
+    def step(self) -> Answer | None:
+        if not self._selector.select(_WAIT_SECONDS):
+            return None
+        answer: Answer
+        try:
+            answer, self._truths, self._statistics = pickle.load(self._replies)
+        except (EOFError, pickle.UnpicklingError):
+            self._report_death()
+        return answer
+
+    def truths(self) -> array[int]:
+        assert self._truths is not None
+        return self._truths
+
+    def statistics(self) -> dict[str, int]:
+        return self._statistics
+
+    def close(self) -> None:
+        self._process.kill()
+        # Freeing a large solver's memory takes the system longer than a stopped run may wait.
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_WAIT_SECONDS)
+
+    def _report_death(self) -> NoReturn:
+        status = self._process.wait()
+        self._complaints.seek(0)
+        last_words = self._complaints.read().decode(errors="replace").strip().splitlines()[-1:]
+        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        if status == -signal.SIGKILL:
+            cause = "killed, perhaps for lack of memory"
+        raise KcsatError(": ".join([f"the engine {self._name} stopped ({cause})", *last_words]))

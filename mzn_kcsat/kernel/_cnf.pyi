@@ -1,0 +1,26 @@
+"""Loops over DIMACS literals, in which a 0 ends each clause.
+
+A fault in a text is a ValueError that reads "line: cause".
+"""
+
+from array import array
+
+def parse(text: str, /) -> tuple[int, bytes]:
+    """The number of variables, and the literals as 64-bit integers."""
+
+def format_clauses(literals: array[int], /) -> str: ...
+def clause_count(literals: array[int], /) -> int: ...
+def split(literals: array[int], /) -> list[list[int]]: ...
+def first_falsified(literals: array[int], truths: array[int], /) -> int | None:
+    """The number, from 0, of the first clause that is false where truths[v] is v's value."""
+
+def exit_when_closed(descriptor: int, /) -> None:
+    """End this process when a pipe's other end closes, even if some thread holds the GIL."""
+
+class DratChecker:
+    def __init__(self, literals: array[int], variable_count: int, /) -> None: ...
+    def feed(self, lines: str, /) -> None:
+        """Check some more whole lines of the proof."""
+
+    def finish(self) -> int:
+        """Check that the clauses are refuted, and return the number of lemmas that it took."""
