@@ -1,6 +1,7 @@
 """Reads FlatZinc's JSON form."""
 
 import json
+from collections import Counter
 from typing import Any
 
 from mzn_kcsat.csp.domain import Domain
@@ -29,10 +30,19 @@ def parse_json(text: str, path: str) -> Source:
     calls: list[Call] = []
     place = path
     try:
-        root = json.loads(text, parse_int=integer_from, parse_float=Float, parse_constant=Float)
+        root = json.loads(
+            text,
+            object_pairs_hook=_object,
+            parse_int=integer_from,
+            parse_float=Float,
+            parse_constant=Float,
+        )
+        version = _field(root, "version", str, "1.0")
+        if version.partition(".")[0] != "1":
+            raise ItemError(f"version {version} of FlatZinc's JSON form is not supported, only 1.x")
         declarations = _declarations(root)
         goal = _goal(_field(root, "solve", dict))
-        for number, item in enumerate(_field(root, "constraints", list, []), 1):
+        for number, item in enumerate(_field(root, "constraints", list), 1):
             place = f"{prefix}{number}"
             calls.append(
                 (_field(item, "id", str), _expressions(_field(item, "args", list)), number)
@@ -44,6 +54,15 @@ def parse_json(text: str, path: str) -> Source:
     except ItemError as error:
         raise InputError(place, str(error)) from None
     return Source(path, prefix, declarations, calls, goal)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Left to itself, json would keep only the last of two declarations, without a word."""
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ItemError(f'"{key}" appears twice in one object')
+    return fields
 
 
 def _field(item: Any, key: str, kind: type, default: Any = _REQUIRED) -> Any:

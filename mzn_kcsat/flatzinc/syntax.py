@@ -80,15 +80,16 @@ class ItemError(Exception):
 NUMERAL = r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|[0-9]+)"
 is_numeral = re.compile(NUMERAL).fullmatch
 _MOST_DIGITS = 200
+_TOO_LARGE = "is out of range; integers must lie within 2^63 - 1 of zero"
 
 
 def integer_from(numeral: str | int) -> int:
     if isinstance(numeral, int):
         value = numeral
     elif len(numeral) > _MOST_DIGITS:
-        raise ItemError(f"the number {numeral[:20]}... does not fit in 64 bits")
+        raise ItemError(f"the number {numeral[:20]}... {_TOO_LARGE}")
     else:
         value = int(numeral, 0 if "x" in numeral or "o" in numeral else 10)
     if abs(value) > MAX_VALUE:
-        raise ItemError(f"the number {numeral} does not fit in 64 bits")
+        raise ItemError(f"the number {numeral} {_TOO_LARGE}")
     return value

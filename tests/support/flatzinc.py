@@ -1,0 +1,15 @@
+"""Solves FlatZinc text in this process."""
+
+from mzn_kcsat.flatzinc.output import format_solution
+from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.settings import Settings
+
+
+def printed_solutions(text, **settings):
+    """Every solution as it would be printed, in the order found, after a complete search."""
+    model, outputs = parse_flatzinc(text)
+    run = Run(model, Settings(all_solutions=True, **settings))
+    found = [format_solution(outputs, solution) for solution in run.solutions()]
+    assert run.status is (Status.COMPLETE if found else Status.UNSATISFIABLE), run.warning
+    return found
