@@ -5,6 +5,7 @@ one token, and so is a flat array. Anything else, errors included, takes the ord
 """
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from ply import lex
@@ -46,6 +47,8 @@ _PLAIN_CONSTRAINT = re.compile(
     rf"(?: ?:: ?{_NAME}(?:\({_NAME}\))?)*;\n",
     re.ASCII,
 )
+# Typed loosely because, to mypy, the list of str that split gives is no list of expressions.
+_groups: Callable[[re.Match[str]], tuple[Any, ...]] = re.Match.groups
 _split_arguments = re.compile(_ARGUMENT, re.ASCII).findall
 
 
@@ -147,11 +150,11 @@ class Lexer:
     def _plain_declarations(token: Any) -> tuple[list[Declaration], int]:
         text, at, line = token.lexer.lexdata, token.lexpos, token.lineno
         types: dict[str, Type | None] = {}
-        annotations: dict[str, list[Expression]] = {}
+        annotations: dict[str, list[str]] = {}
         items: list[Declaration] = []
         match = _PLAIN_DECLARATION.match
         while found := match(text, at):
-            written, name, annotated, value, elements = found.groups()
+            written, name, annotated, value, elements = _groups(found)
             if written not in types:
                 types[written] = _plain_type(written)
             if (kind := types[written]) is None or name in _KEYWORDS:
@@ -170,7 +173,7 @@ class Lexer:
         items: list[Call] = []
         match = _PLAIN_CONSTRAINT.match
         while found := match(text, at):
-            name, scalars, named, listed, second, last, mixed = found.groups()
+            name, scalars, named, listed, second, last, mixed = _groups(found)
             if scalars:
                 items.append((name, scalars.split(","), line))
             elif second:

@@ -13,6 +13,7 @@ from mzn_kcsat.flatzinc.output import Output
 from mzn_kcsat.flatzinc.predicates import BUILTINS
 from mzn_kcsat.flatzinc.scope import Meanings, Scope, SetVariable
 from mzn_kcsat.flatzinc.syntax import Expression, ItemError, Source
+from mzn_kcsat.flatzinc.universes import lacks_universe, with_universes
 
 Converter = Callable[[Expression], Any]
 
@@ -27,6 +28,8 @@ class FlatModel(NamedTuple):
 
 def lower(source: Source) -> FlatModel:
     _refuse_floats(source)
+    if any(map(lacks_universe, source.declarations)):
+        source = source._replace(declarations=with_universes(source))
     model = Model()
     model.origin_prefix = source.place_prefix
     scope = Scope(model)

@@ -233,3 +233,29 @@ def places_in(value):
         for key in value if isinstance(value, dict) else range(len(value)):
             yield value, key
             yield from places_in(value[key])
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        "constraint set_eq(a,u);",
+        "constraint set_subset(u,b);",
+        "constraint set_superset(1..2,u);",
+        *(f"constraint set_{name}(a,b,u);" for name in ("union", "intersect", "diff", "symdiff")),
+        *(f"constraint set_{name}(u,a,b);" for name in ("union", "diff", "symdiff")),
+        *(f"constraint set_{name}(a,u,b);" for name in ("union", "symdiff")),
+        "var 1..3: i; constraint array_var_set_element(i,[a,{0},b],u);",
+        "var 1..2: i; array [1..2] of set of int: c = [{0},2..4];"
+        "constraint array_set_element(i,c,u);",
+        "var set of 1..2: alias = u;",
+        "array [1..2] of var set of 2..4: both = [b,u];",
+        "var set of int: v; constraint set_diff(v,a,u); constraint set_union(a,b,v);",
+    ],
+)
+def test_possible_elements_of_a_set_are_inferred(items):
+    def solutions(elements):
+        sets = (("1..2", "a"), ("2..3", "b"), (elements, "u"))
+        text = "".join(f"var set of {kind}: {name} :: output_var;" for kind, name in sets)
+        return sorted(printed_solutions(f"{text}{items}solve satisfy;"))
+
+    assert solutions("int") == solutions("0..5") != []
