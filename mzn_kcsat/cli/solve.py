@@ -21,12 +21,16 @@ from mzn_kcsat.toolchain.driver import find_minizinc, model_arguments, temporary
 @with_model
 @with_options()
 def solve(model: str, data: Sequence[str], definitions: Sequence[str], **options: Any) -> None:
-    """Solve a MiniZinc or FlatZinc MODEL. No registration is needed."""
+    """Solve a MiniZinc, FlatZinc or DIMACS (.cnf) MODEL. No registration is needed."""
     started = time.monotonic()
     settings = Settings(**options)
     if sys.stderr.isatty():
         settings = settings._replace(verbose=True)
     if not needs_flattening(model, data, definitions):
+        if model.lower().endswith((".cnf", ".dimacs")):
+            from mzn_kcsat.cli.competition import solve_dimacs_and_exit
+
+            solve_dimacs_and_exit(model, settings, started)
         solve_and_exit(lambda: read_model(model), settings, started)
     sys.exit(_solve_through_minizinc(model_arguments([model, *data], definitions), settings))
 

@@ -21,9 +21,14 @@ _BATCH_SIZE = 1 << 18
 
 def read_dimacs(path: str | os.PathLike[str]) -> Cnf:
     """The clauses of a file, which must agree with its header."""
-    cnf = Cnf()
     with faults_in(path):
-        cnf.variable_count, literals = _cnf.parse(read_text(path))
+        return unpacked(*_cnf.parse(read_text(path)))
+
+
+def unpacked(variable_count: int, literals: bytes) -> Cnf:
+    """Clauses in the form that the kernel returns them."""
+    cnf = Cnf()
+    cnf.variable_count = variable_count
     view, stride = memoryview(literals), _BATCH_SIZE * cnf.literals.itemsize
     for start in range(0, len(view), stride):
         cnf.literals.frombytes(view[start : start + stride])

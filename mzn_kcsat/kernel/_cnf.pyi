@@ -24,3 +24,16 @@ class DratChecker:
 
     def finish(self) -> int:
         """Check that the clauses are refuted, and return the number of lemmas that it took."""
+
+class Simplifier:
+    """Subsumption and variable elimination, which renumber the variables that remain."""
+
+    def __init__(self, literals: array[int], variable_count: int, logs_proof: bool, /) -> None: ...
+    def simplify(self) -> tuple[int, bytes]:
+        """As from `parse`: clauses that are satisfiable exactly if the original ones are."""
+
+    def take_proof(self) -> bytes:
+        """The DRAT lines that lead to those clauses."""
+
+    def original_model(self, truths: array[int], /) -> bytes: ...
+    def original_proof(self, lines: bytes, /) -> bytes: ...

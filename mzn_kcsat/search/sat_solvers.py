@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Callable
 
 from mzn_kcsat.csp.domain import BOOLEAN
 from mzn_kcsat.csp.model import Model
@@ -45,7 +46,7 @@ def open_proof(settings: Settings) -> ProofDraft | None:
 
 def sat_solver(cnf: Cnf, settings: Settings, proof: ProofDraft | None = None) -> SatSolver:
     if settings.engine == "builtin":
-        return BuiltinSolver(cnf, settings, proof)
+        return BuiltinSolver(cnf, settings, None if proof is None else proof.append)
     from mzn_kcsat.engines.external import ExternalSolver
 
     return ExternalSolver(settings.engine, cnf, settings.seed, proof)
@@ -54,8 +55,9 @@ def sat_solver(cnf: Cnf, settings: Settings, proof: ProofDraft | None = None) ->
 class BuiltinSolver(SatSolver):
     """The built-in engine on a model of Booleans alone, numbered as in the clauses."""
 
-    def __init__(self, cnf: Cnf, settings: Settings, proof: ProofDraft | None) -> None:
-        self._cnf, self._proof = cnf, proof
+    def __init__(self, cnf: Cnf, settings: Settings, log: Callable[[bytes], None] | None) -> None:
+        """`log` is given the DRAT lines of the first attempt."""
+        self._cnf, self._log = cnf, log
         self._loaded = 0
         model = Model()
         self._engine = BuiltinEngine(model, Program(model.domains, {}, 0), settings.seed)
@@ -63,7 +65,7 @@ class BuiltinSolver(SatSolver):
         self._is_free = single_strategy(model, settings) is None
         self._conflict_limit: int | None = None
         self._is_guided = False
-        self._is_logging = proof is not None
+        self._is_logging = log is not None
         if self._is_logging:
             self._engine.kernel.start_proof()
         self._load()
@@ -93,10 +95,10 @@ class BuiltinSolver(SatSolver):
         step = self._engine.step(_LIMITED_STEP_WORK) if self._is_guided else self._search.step()
         if self._is_logging:
             lines = kernel.take_proof()
-            if self._proof is not None:
-                self._proof.append(lines)
+            if self._log is not None:
+                self._log(lines)
         if step is not Step.UNDECIDED:
-            self._proof = None
+            self._log = None
             return Answer.SATISFIABLE if step is Step.SOLUTION else Answer.UNSATISFIABLE
         if self._conflict_limit is not None and kernel.conflicts() >= self._conflict_limit:
             return Answer.GAVE_UP

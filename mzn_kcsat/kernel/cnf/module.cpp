@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "cnf/drat.hpp"
-#include "cnf/text.hpp"
+#include "cnf/simplifier.hpp"
 
 namespace kcsat::cnf {
 namespace {
@@ -22,15 +22,17 @@ using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 
 Literals literals_of(const Buffer& buffer) { return {buffer.data(), buffer.size()}; }
 
-nb::bytes bytes_of(const std::vector<std::int64_t>& values) {
-    return nb::bytes(values.data(), values.size() * sizeof(std::int64_t));
+template <class Values>
+nb::bytes bytes_of(const Values& values) {
+    return nb::bytes(values.data(), values.size() * sizeof(typename Values::value_type));
 }
 
-nb::tuple parse(std::string_view text) {
+template <class Function>
+nb::tuple formula_from(Function make) {
     Formula formula;
     {
         const nb::gil_scoped_release unlocked;
-        formula = parse_dimacs(text);
+        formula = make();
     }
     return nb::make_tuple(formula.variable_count, bytes_of(formula.literals));
 }
@@ -71,8 +73,29 @@ void exit_when_closed(int descriptor) {
     }).detach();
 }
 
+void bind_simplifier(nb::module_& module) {
+    nb::class_<Simplifier>(module, "Simplifier")
+        .def("__init__",
+             [](Simplifier* self, const Buffer& literals, std::int64_t variables, bool logs_proof) {
+                 const nb::gil_scoped_release unlocked;
+                 new (self) Simplifier(literals_of(literals), variables, logs_proof);
+             })
+        .def("simplify",
+             [](Simplifier& self) { return formula_from([&] { return self.simplify(); }); })
+        .def("take_proof", [](Simplifier& self) { return bytes_of(self.take_proof()); })
+        .def("original_model",
+             [](const Simplifier& self, const Buffer& truths) {
+                 return bytes_of(self.original_model(literals_of(truths)));
+             })
+        .def("original_proof", [](const Simplifier& self, const nb::bytes& lines) {
+            return bytes_of(self.original_proof({lines.c_str(), lines.size()}));
+        });
+}
+
 void bind(nb::module_& module) {
-    module.def("parse", &parse);
+    module.def("parse", [](std::string_view text) {
+        return formula_from([&] { return parse_dimacs(text); });
+    });
     module.def("split", &split);
     module.def("first_falsified", &first_falsified, Unlocked());
     module.def("exit_when_closed", &exit_when_closed);
@@ -85,6 +108,7 @@ void bind(nb::module_& module) {
     nb::class_<DratChecker>(module, "DratChecker")
         .def("__init__",
              [](DratChecker* self, const Buffer& literals, std::int64_t variable_count) {
+                 const nb::gil_scoped_release unlocked;
                  new (self) DratChecker(literals_of(literals), variable_count);
              })
         .def("feed", &DratChecker::feed, Unlocked())
@@ -96,4 +120,5 @@ void bind(nb::module_& module) {
 
 NB_MODULE(_cnf, module) {  // NOLINT(performance-unnecessary-value-param): the macro's own
     kcsat::cnf::bind(module);
+    kcsat::cnf::bind_simplifier(module);
 }
