@@ -1,0 +1,64 @@
+"""Tree decompositions of a model's constraint graph."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from mzn_kcsat.consistency.instance import Instance
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.errors import KcsatError
+
+# networkx looks at every pair of every variable's neighbours at each step.
+_MOST_VARIABLES = 3000
+_MOST_EDGES = 100_000
+
+
+class Decomposition(NamedTuple):
+    """Bags of variables. Each but the first has a parent, which comes before it."""
+
+    bags: list[tuple[int, ...]]
+    parents: list[int | None]
+
+    @property
+    def width(self) -> int:
+        """An upper bound on the tree-width."""
+        return max([1, *map(len, self.bags)]) - 1
+
+
+def tree_decomposition(model: Model) -> Decomposition:
+    """By the min-fill heuristic. No bag is part of its parent."""
+    import networkx
+    from networkx.algorithms.approximation import treewidth_min_fill_in
+
+    instance = Instance(model)
+    _check_size(len(instance.variables), _MOST_VARIABLES, "variables")
+    graph = networkx.Graph()
+    graph.add_nodes_from(instance.variables)
+    edges: set[tuple[int, int]] = set()
+    for constraint in model.constraints:
+        scope = sorted(instance.scope_of(constraint))
+        _check_size(len(scope) * (len(scope) - 1) // 2, _MOST_EDGES, "edges or more")
+        edges.update(combinations(scope, 2))
+        _check_size(len(edges), _MOST_EDGES, "edges or more")
+    graph.add_edges_from(sorted(edges))
+    _, tree = treewidth_min_fill_in(graph)
+    root = next(iter(tree))
+    bags: list[frozenset[int]] = [root]
+    parents: list[int | None] = [None]
+    places = {root: 0}
+    for above, bag in networkx.dfs_edges(tree, root):
+        places[bag] = parent = places[above]
+        if bag >= bags[parent]:
+            bags[parent] = bag
+        elif not bag <= bags[parent]:
+            places[bag] = len(bags)
+            bags.append(bag)
+            parents.append(parent)
+    return Decomposition([tuple(sorted(bag)) for bag in bags], parents)
+
+
+def _check_size(size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise KcsatError(
+            f"the constraint graph is too large for min-fill: it has {size:,} {unit}, and the "
+            f"limit is {limit:,}"
+        )
