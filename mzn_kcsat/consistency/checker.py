@@ -39,14 +39,6 @@ class _BadLineError(Exception):
     pass
 
 
-def is_refutation(path: str | os.PathLike[str]) -> bool:
-    """Whether a file starts as one of these refutations does, whatever follows."""
-    try:
-        return _HEADER.fullmatch(_lines(path)[0][1]) is not None
-    except (InputError, IndexError):
-        return False
-
-
 def check_refutation(model: Model, path: str | os.PathLike[str]) -> Refutation:
     """Raises `InputError`, which names the first bad step, unless the file refutes the model."""
     lines = _lines(path)
@@ -143,7 +135,7 @@ class _Checker:
 
     def _check_resolvent(self, nogood: _Nogood, x: int, premises: list[str]) -> None:
         covered = set()
-        resolvent = set()
+        resolvent: set[tuple[int, int]] = set()
         for premise in map(int, premises):
             if premise not in self.nogoods:
                 raise _BadLineError(f"its premise {premise} is not an earlier step")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from itertools import islice
 
 from mzn_kcsat.consistency import limits
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
@@ -76,7 +77,8 @@ def solve_by_closure(model: Model, k: int) -> list[int] | None:
             due.setdefault(max(scope), []).append(number)
     values = [domain.min for domain in model.domains]
     for x in instance.variables:
-        for place, values[x] in zip(range(limits.MOST_VALUES), model.domains[x], strict=False):
+        for place, value in enumerate(islice(model.domains[x], limits.MOST_VALUES)):
+            values[x] = value
             if all(model.constraints[number].holds(values) for number in due.get(x, ())) and (
                 network.sizes[x] == 1 or _try_value(network, reach, x, place)
             ):

@@ -11,7 +11,7 @@ from operator import and_
 from mzn_kcsat.consistency.instance import Instance, roughly
 from mzn_kcsat.consistency.tabulation import Tabulator
 from mzn_kcsat.csp.model import Model
-from mzn_kcsat.encoding.cnf import Cnf, FullEncoding
+from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.settings import Settings
 
@@ -27,11 +27,13 @@ class SparseEncoding(FullEncoding):
             for x in instance.variables
         }
 
+    def layout(self, x: int) -> Layout:
+        if x not in self.booleans:
+            return Layout("order", [self._domains[x].min], [])
+        return Layout("direct", list(self.booleans[x]), list(self.booleans[x].values()))
+
     def decode(self, truths: Sequence[int]) -> array[int]:
-        values = array("q", [domain.min for domain in self._domains])
-        for x, booleans in self.booleans.items():
-            values[x] = next(value for value, boolean in booleans.items() if truths[boolean])
-        return values
+        return array("q", [self.layout(x).read(truths) for x in range(len(self._domains))])
 
     def at_least(self, x: int, bound: int) -> int:
         literal = self.cnf.new_variable()

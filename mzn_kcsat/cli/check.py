@@ -1,0 +1,48 @@
+"""`kcsat check`."""
+
+from collections.abc import Sequence
+
+import click
+
+from mzn_kcsat.cli.models import read_model, with_model
+from mzn_kcsat.consistency.checker import check_refutation
+from mzn_kcsat.dimacs.drat import check_drat
+from mzn_kcsat.errors import InputError
+from mzn_kcsat.files import read_text
+
+
+@click.command()
+@with_model
+@click.option(
+    "--proof",
+    required=True,
+    type=click.Path(exists=True, dir_okay=False),
+    metavar="FILE",
+    help="A negative-hyper-resolution refutation, or DRAT if MODEL is a .cnf file.",
+)
+def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: str) -> None:
+    """Verify that a proof refutes MODEL. The exit status is 0 only if it does."""
+    first_word = _first_word(proof)
+    if model.lower().endswith(".cnf"):
+        if data or definitions:
+            raise click.UsageError(f"only a .mzn model takes data, and {model} is not one")
+        if first_word == "kcsat":
+            raise InputError(proof, "is not DRAT; check it against the model that it came from")
+        click.echo(f"proof: valid\nlemmas: {check_drat(model, proof)}")
+        return
+    if first_word in ("c", "d") or first_word.lstrip("-").isdigit():
+        raise InputError(
+            proof,
+            f"looks like DRAT, which refutes clauses and not a model; "
+            f"run: kcsat check {proof}.cnf --proof {proof}",
+        )
+    refutation = check_refutation(read_model(model, data, definitions).model, proof)
+    click.echo(f"proof: valid\nwidth: {refutation.width}\nlength: {refutation.length}")
+
+
+def _first_word(path: str) -> str:
+    """It tells the two kinds apart, because DRAT starts with a comment or a clause."""
+    try:
+        return "".join(read_text(path).split(maxsplit=1)[:1])
+    except InputError:
+        return ""  # the checker has a more exact message

@@ -1,0 +1,151 @@
+"""The solvers that `kcsat paper` runs on Example 7. A new column is a new entry in `SOLVERS`."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+from mzn_kcsat.consistency import k_closure
+from mzn_kcsat.dimacs.text import write_dimacs
+from mzn_kcsat.encoding.sparse import encode_sparse
+from mzn_kcsat.engines.base import Step
+from mzn_kcsat.errors import InternalError, KcsatError
+from mzn_kcsat.files import write_whole
+from mzn_kcsat.paper.families import chain, group_count
+from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.settings import Settings
+from mzn_kcsat.toolchain.driver import find_minizinc
+
+# MiniZinc is given this long beyond the limit to stop its solver.
+_GRACE_SECONDS = 5
+
+
+class Outcome(NamedTuple):
+    seconds: float  # the time limit, if the run did not finish
+    finished: bool
+    restarts: int | None = None
+
+
+class Solver(NamedTuple):
+    title: str
+    # Takes w, d, a seed and a limit in seconds.
+    run: Callable[[int, int, int, float], Outcome]
+    is_installed: Callable[[], bool] = lambda: True
+
+
+def _kcsat(settings: Settings, w: int, d: int, seed: int, limit: float) -> Outcome:
+    model = chain(w, d)
+    started = time.monotonic()
+    engine = build_engine(model, settings._replace(seed=seed), {})
+    if engine is None:
+        return Outcome(time.monotonic() - started, True, 0)
+    try:
+        while (step := engine.step()) is Step.UNDECIDED:
+            if time.monotonic() - started > limit:
+                return Outcome(limit, False)
+        if step is not Step.EXHAUSTED:
+            raise InternalError(f"the chain with w = {w} and d = {d} was not refuted")
+        return Outcome(time.monotonic() - started, True, engine.statistics()["restarts"])
+    finally:
+        engine.close()
+
+
+def _closure(w: int, d: int, _seed: int, _limit: float) -> Outcome:
+    model = chain(w, d)
+    started = time.monotonic()
+    if not k_closure(model, 2 * w - 1).is_empty:
+        raise InternalError(f"the chain with w = {w} and d = {d} has a non-empty closure")
+    return Outcome(time.monotonic() - started, True)
+
+
+def _minisat(w: int, d: int, seed: int, limit: float) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
+        path = Path(folder, "chain.cnf")
+        with write_whole(path) as file:
+            write_dimacs(file, encode_sparse(chain(w, d), Settings()).cnf)
+        # Its seed has no effect unless something is chosen at random.
+        return _timed(["minisat", "-verb=0", "-rnd-init", f"-rnd-seed={seed}", str(path)], limit)
+
+
+def _through_minizinc(solver: str, w: int, d: int, _seed: int, limit: float) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
+        path = Path(folder, "chain.mzn")
+        groups = group_count(w, d)
+        with write_whole(path) as file:
+            file.write(
+                f"array[1..{groups}, 1..{w}] of var 0..{d - 1}: x;\n"
+                f"constraint forall(g in 2..{groups})(sum(x[g - 1, ..]) < sum(x[g, ..]));\n"
+            )
+        options = ["--solver", solver, "--time-limit", str(int(limit * 1000) + 1000)]
+        return _timed([find_minizinc(), *options, str(path)], limit)
+
+
+def _timed(command: list[str], limit: float) -> Outcome:
+    started = time.monotonic()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+    ) as process:
+        try:
+            output, _ = process.communicate(timeout=limit)
+        except subprocess.TimeoutExpired:
+            return Outcome(limit, False)
+        finally:
+            _stop(process)
+    if "UNSATISFIABLE" not in output:
+        raise KcsatError(f"`{' '.join(command[:3])}` did not refute the chain:\n{output.strip()}")
+    return Outcome(time.monotonic() - started, True)
+
+
+def _stop(process: subprocess.Popen[str]) -> None:
+    """Killing MiniZinc outright would leave its solver running."""
+    process.terminate()
+    try:
+        process.wait(_GRACE_SECONDS)
+    except subprocess.TimeoutExpired:
+        process.kill()
+
+
+@cache
+def _minizinc_solvers() -> set[str]:
+    try:
+        listing = subprocess.run(
+            [find_minizinc(), "--solvers-json"], capture_output=True, check=True
+        )
+        return {solver["id"] for solver in json.loads(listing.stdout)}
+    except (KcsatError, OSError, subprocess.CalledProcessError, ValueError):
+        return set()
+
+
+def _minizinc_solver(title: str, solver: str, program: str | None = None) -> Solver:
+    def is_installed() -> bool:
+        return solver in _minizinc_solvers() and (program is None or bool(shutil.which(program)))
+
+    return Solver(title, partial(_through_minizinc, solver), is_installed)
+
+
+_PAPER = Settings(preset="paper")
+
+# The standard randomised solver under each learning scheme.
+SCHEMES = {
+    "minimised": Solver("Minimised 1UIP", partial(_kcsat, _PAPER)),
+    "1uip": Solver("1UIP", partial(_kcsat, _PAPER._replace(no_minimise=True))),
+    "decision": Solver(
+        "Decision", partial(_kcsat, _PAPER._replace(learning="decision", no_minimise=True))
+    ),
+}
+# Table 1's other columns. Where the paper has the same solver, the key is its column's name.
+SOLVERS = {
+    "minion": _minizinc_solver("Minion", "org.kcsat.minion", "minion"),
+    "gecode": _minizinc_solver("Gecode", "org.gecode.gecode"),
+    "toulbar2": _minizinc_solver("Toulbar2", "org.kcsat.toulbar2", "toulbar2"),
+    "minisat": Solver("MiniSat", _minisat, lambda: shutil.which("minisat") is not None),
+    "kcsat": Solver("Default kcsat", partial(_kcsat, Settings())),
+    "closure": Solver("Closure at 2w-1", _closure),
+}
