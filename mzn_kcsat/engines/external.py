@@ -12,13 +12,16 @@ import tempfile
 import weakref
 from array import array
 from contextlib import suppress
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from mzn_kcsat.dimacs.proof import ProofDraft
 from mzn_kcsat.dimacs.text import batches
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.engines.sat import Answer, Attempt, SatSolver
 from mzn_kcsat.errors import KcsatError
+
+if TYPE_CHECKING:
+    from mzn_kcsat.engines.worker import Reply
 
 _WAIT_SECONDS = 0.05
 # The child finds its modules where this process does, not in the working directory.
@@ -81,11 +84,11 @@ class ExternalSolver(SatSolver):
     def step(self) -> Answer | None:
         if not self._selector.select(_WAIT_SECONDS):
             return None
-        answer: Answer
         try:
-            answer, self._truths, self._statistics = pickle.load(self._replies)
+            reply: Reply = pickle.load(self._replies)
         except (EOFError, pickle.UnpicklingError):
             self._report_death()
+        answer, self._truths, self._statistics = reply
         return answer
 
     def truths(self) -> array[int]:
