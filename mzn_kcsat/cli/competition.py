@@ -37,8 +37,6 @@ def solve_dimacs_and_exit(path: str, settings: Settings, started: float) -> NoRe
     for option in OPTIONS:
         if option.field in _MODEL_OPTIONS and getattr(settings, option.field) != option.default:
             raise click.UsageError(f"{option.flags[-1]} does not apply to a DIMACS file")
-    if settings.proof and os.path.realpath(settings.proof) == os.path.realpath(path):
-        raise click.UsageError(f"--proof would overwrite {path}")
     run = FormulaRun(settings)
     outcome: Future[tuple[int, str]] = Future()
 

@@ -1,5 +1,6 @@
 """`kcsat solve`."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -24,6 +25,9 @@ def solve(model: str, data: Sequence[str], definitions: Sequence[str], **options
     """Solve a MiniZinc, FlatZinc or DIMACS (.cnf) MODEL. No registration is needed."""
     started = time.monotonic()
     settings = Settings(**options)
+    for path in (model, *data) if settings.proof else ():
+        if os.path.realpath(path) == os.path.realpath(options["proof"]):
+            raise click.UsageError(f"--proof would overwrite {path}")
     if sys.stderr.isatty():
         settings = settings._replace(verbose=True)
     if not needs_flattening(model, data, definitions):

@@ -11,7 +11,7 @@ import sys
 import tempfile
 import weakref
 from array import array
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, NoReturn
 
 from mzn_kcsat.dimacs.proof import ProofDraft
@@ -38,22 +38,24 @@ class ExternalSolver(SatSolver):
         self._sent = 0
         self._truths: array[int] | None = None
         self._statistics: dict[str, int] = {}
-        self._complaints = tempfile.TemporaryFile()  # noqa: SIM115
-        # The child exits when this pipe closes, which it does however this process ends.
-        far_end, lifeline = os.pipe()
+        files = ExitStack()
+        self._close_files = weakref.finalize(self, files.close)
         try:
-            self._process = self._spawn(seed, far_end, -1 if proof is None else proof.fileno())
+            self._complaints = files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            # The child exits when this pipe closes, which it does however this process ends.
+            far_end, lifeline = os.pipe()
+            files.callback(os.close, lifeline)
+            with open(far_end, "rb"):
+                self._process = self._spawn(seed, far_end, -1 if proof is None else proof.fileno())
         except OSError as error:
-            os.close(lifeline)
             raise KcsatError(f"cannot start {name}: {error.strerror}") from None
-        finally:
-            os.close(far_end)
         assert self._process.stdin is not None
         assert self._process.stdout is not None
-        self._requests, self._replies = self._process.stdin, self._process.stdout
-        self._selector = selectors.DefaultSelector()
+        files.enter_context(suppress(BrokenPipeError))
+        self._requests = files.enter_context(self._process.stdin)
+        self._replies = files.enter_context(self._process.stdout)
+        self._selector = files.enter_context(selectors.DefaultSelector())
         self._selector.register(self._replies, selectors.EVENT_READ)
-        weakref.finalize(self, os.close, lifeline)
 
     def _spawn(self, seed: int, lifeline: int, proof: int) -> subprocess.Popen[bytes]:
         arguments = [self._name, str(seed), str(lifeline), str(proof), *sys.path]
@@ -103,6 +105,7 @@ class ExternalSolver(SatSolver):
         # Freeing a large solver's memory takes the system longer than a stopped run may wait.
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(_WAIT_SECONDS)
+            self._close_files()
 
     def _report_death(self) -> NoReturn:
         status = self._process.wait()

@@ -47,9 +47,8 @@ public:
 
     std::int64_t integer(std::string_view word, const char* expected) const {
         std::int64_t value = 0;
-        const char* const end = word.data() + word.size();
-        const auto [stop, error] = std::from_chars(word.data(), end, value);
-        if (error != std::errc{} || stop != end) {
+        const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+        if (error != std::errc{} || stop != word.data() + word.size()) {
             fail(std::string("expected ") + expected + ", found " + quoted(word));
         }
         return value;
