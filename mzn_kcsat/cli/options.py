@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-import click
 
 from mzn_kcsat.settings import Settings
 
@@ -40,7 +39,14 @@ OPTIONS = (
     ),
     _standard("intermediate", "-i --intermediate", "Print each improving solution."),
     _standard("free_search", "-f --free-search", "Search freely; annotations are only hints."),
-    _standard("threads", "-p --parallel", "Accepted; search uses one thread.", "N", (), 0),
+    _standard(
+        "threads",
+        "-p --parallel",
+        "Use N threads for free search, but for one when listing solutions.",
+        "N",
+        (),
+        0,
+    ),
     _standard("seed", "-r --random-seed", "The same seed gives the same run.", "SEED"),
     _standard("statistics", "-s --statistics", "Print statistics."),
     _standard(
@@ -111,6 +117,7 @@ OPTIONS = (
 
 def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Command]:
     """Give a click command these options, each as an argument named after its field."""
+    import click  # not at the top: fzn-kcsat usually does without it
 
     def decorate(command: Command) -> Command:
         for option in reversed(options):

@@ -124,6 +124,13 @@ class Program:
         self._aliases, self._definitions, self._records = {}, [], []
         return buffer
 
+    def fork(self) -> Program:
+        """After `take`: a program that goes on from the same variables, for a second engine."""
+        fork = Program(self.domains, {}, self._eager_size)
+        fork._declared = self._declared
+        fork._domain_numbers = dict(self._domain_numbers)
+        return fork
+
     def _domain_record(self, domain: Domain) -> tuple[int, ...]:
         ends = [max(-MAX_VALUE, min(end, MAX_VALUE)) for pair in domain.ranges for end in pair]
         flags = (domain.min == -INFINITY, domain.max == INFINITY, domain.size <= self._eager_size)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Sequence
+from copy import copy
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -71,12 +72,27 @@ class BuiltinEngine(Engine):
             self.cost = ~variable if maximise else variable
             if variable not in model.guidance.hints:
                 program.record("prefer_low", [self.cost])
-        self.flush()
+        self._audited = audited
+        self._first_records = program.take()
+        self._first_program = program.fork()
+        self._load(self._first_records)
+
+    def sibling(self, seed: int) -> BuiltinEngine:
+        """A second engine that starts as this one did."""
+        other = copy(self)
+        other.program = self._first_program.fork()
+        other.kernel = _native.Engine(seed % 2**64, self._audited)
+        other._is_exhausted = False
+        other._load(self._first_records)
+        return other
 
     def flush(self) -> None:
         """Load what has been written to the program since it was last loaded."""
+        self._load(self.program.take())
+
+    def _load(self, records: array[int]) -> None:
         try:
-            self.kernel.load(self.program.take())
+            self.kernel.load(records)
         except OverflowError as error:
             raise KcsatError(f"the model's numbers are too large: {error}") from None
 
@@ -93,6 +109,14 @@ class BuiltinEngine(Engine):
         """
         bounds = array("q", [v for x, ceiling in ceilings for v in (~x, -ceiling)])
         self.kernel.assume(bounds, array("q", [v for guess in guesses for v in guess]))
+
+    def core(self) -> list[int]:
+        """After an exhausted step: the numbers of the assumptions to blame, in rising order."""
+        return [] if self._is_exhausted else self.kernel.core()
+
+    def spend(self, work: int) -> None:
+        """Count work that was done outside the kernel."""
+        self.kernel.spend(work)
 
     def require_at_least(self, x: int, bound: int) -> None:
         if bound > MAX_VALUE:

@@ -35,6 +35,11 @@ class Engine:
     def solve(self, work: int, /) -> bool | None:
         """Search on; None if the work ran out first."""
 
+    def limit_conflicts(self, count: int | None, /) -> None:
+        """Make `solve` stop, as if out of work, after this many more conflicts."""
+
+    def is_at_limit(self) -> bool: ...
+    def spend(self, work: int, /) -> None: ...
     def solution(self, count: int, /) -> bytes:
         """The values of the first `count` variables, as 64-bit integers."""
 
@@ -46,6 +51,11 @@ class Engine:
     def core_needs_range(self) -> bool:
         """After False: whether that rests on the range assumed for unbounded integers."""
 
+    def start_sharing(self) -> None:
+        """Keep short learnt clauses, for engines that were loaded with the very same records."""
+
+    def take_shared(self) -> bytes: ...
+    def add_shared(self, clauses: _Buffer, /) -> None: ...
     def start_proof(self) -> None:
         """Before loading nothing but `cnf` records: keep DRAT lines, short of the empty clause."""
 

@@ -128,6 +128,6 @@ class Run:
         domains = model.domains if problem is None else problem.domains
         shown = set(model.shown or ())
         unbounded = [x for x, domain in enumerate(domains) if not domain.is_bounded]
-        unbounded.sort(key=lambda x: (x not in shown, not model.names[x]))
+        unbounded = [x for x in unbounded if x in shown] or unbounded
         names = ", ".join(map(model.name_of, unbounded[:_MOST_NAMES]))
         return names + (", ..." if len(unbounded) > _MOST_NAMES else "")

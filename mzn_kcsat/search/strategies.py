@@ -2,11 +2,13 @@
 
 from mzn_kcsat.csp.guidance import RestartKind, Restarts
 from mzn_kcsat.csp.model import Model
+from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.engines.base import Engine
 from mzn_kcsat.engines.builtin import BuiltinEngine, Order, Strategy
 from mzn_kcsat.search.portfolio import Portfolio
 from mzn_kcsat.settings import Settings
 
+_MOST_THREADS = 64
 _ORDERS = {"activity": Order.ACTIVITY, "random": Order.RANDOM}
 _RESTARTS = {
     "luby": Restarts(RestartKind.LUBY, 100),
@@ -19,7 +21,16 @@ _RESTARTS = {
 def with_strategy(engine: BuiltinEngine, model: Model, settings: Settings) -> Engine:
     strategy = single_strategy(model, settings)
     if strategy is None:
-        return Portfolio(engine, model, settings.seed)
+        problem = engine.program.problem if isinstance(engine.program, Context) else None
+        wants_one = settings.solution_limit == 1 or not (
+            settings.all_solutions or settings.solution_limit is not None
+        )
+        if problem is not None and settings.threads > 1 and (model.objective or wants_one):
+            from mzn_kcsat.search.parallel import Parallel
+
+            threads = min(settings.threads, _MOST_THREADS)
+            return Parallel(engine, model, problem, settings.seed, threads)
+        return Portfolio(engine, model, settings.seed, problem)
     engine.use(strategy)
     return engine
 

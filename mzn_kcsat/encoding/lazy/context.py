@@ -40,6 +40,7 @@ class Context(Program):
     def __init__(self, problem: Presolved, limits: Limits) -> None:
         super().__init__(problem.domains, problem.aliases, limits.eager_domain)
         self.limits = limits
+        self.problem = problem
         self.aliases = problem.aliases
         # Equations are linked value by value at the end, if their variables' values matter.
         self.short_equations: list[Linear] = []

@@ -53,6 +53,22 @@ public:
         }
     }
 
+    void add_shared(const Buffer& nogoods) {
+        has_solution_ = false;
+        const State& state = solver_.state();
+        for (Reader reader(span_of(nogoods)); !reader.at_end();) {
+            std::vector<Atom> atoms;
+            for (Reader fields(reader.list()); !fields.at_end();) {
+                const Atom atom{symmetric(fields.number()), static_cast<Index>(fields.number()),
+                                fields.flag()};
+                const Index count = atom.is_bound ? state.integer_count() : state.boolean_count();
+                require(atom.code / 2 < count, "a shared clause has an unknown variable");
+                atoms.push_back(atom);
+            }
+            solver_.add_nogood(atoms, std::clamp<Index>(size_of(atoms), 1, kMiddleGlue));
+        }
+    }
+
     std::optional<bool> solve(std::uint64_t work) {
         const nb::gil_scoped_release unlocked;
         const Status status = solver_.solve(work);
@@ -154,6 +170,15 @@ void bind_engine(nb::module_& module) {
                  const std::string text = self.solver().network().clauses().proof().take();
                  return nb::bytes(text.data(), text.size());
              })
+        .def(
+            "limit_conflicts",
+            [](Engine& self, std::optional<Index> count) { self.solver().limit_conflicts(count); },
+            nb::arg().none())
+        .def("is_at_limit", [](Engine& self) { return self.solver().is_at_limit(); })
+        .def("spend", [](Engine& self, std::size_t work) { self.solver().state().spend(work); })
+        .def("start_sharing", [](Engine& self) { self.solver().start_sharing(); })
+        .def("take_shared", [](Engine& self) { return bytes_of(self.solver().take_shared()); })
+        .def("add_shared", &Engine::add_shared)
         .def("core", [](Engine& self) { return self.solver().core(); })
         .def("core_needs_range", [](Engine& self) { return self.solver().core_needs_range(); })
         .def("conflicts", [](Engine& self) { return self.solver().statistics().conflicts; })

@@ -79,12 +79,12 @@ void Solver::vivify(ClauseRef ref) {
     if (std::any_of(literals.begin(), literals.end(), [&](Lit at) { return state_.is_true(at); })) {
         return;
     }
-    std::vector<Lit> shorter;
+    std::vector<Atom> shorter;  // as a nogood
     conflict_.clear();
     for (const Lit literal : literals) {
         if (state_.is_false(literal)) continue;
         if (state_.is_true(literal)) {
-            shorter.push_back(literal);
+            shorter.push_back(Atom::of(~literal));
             network_.locate(Atom::of(literal), conflict_);
             break;
         }
@@ -102,13 +102,11 @@ void Solver::vivify(ClauseRef ref) {
     const std::vector<Atom> decisions = analyser_.decisions(conflict_).atoms;
     backtrack(0);
     if (shorter.size() + decisions.size() >= literals.size()) return;
-    for (const Atom decision : decisions) shorter.push_back(~state_.literal_for(decision, true));
-    register_new_variables();
-    for (const Lit literal : shorter) activity_.insert(literal.variable());
+    shorter.insert(shorter.end(), decisions.begin(), decisions.end());
     const Index glue = std::clamp<Index>(size_of(shorter), 1, clauses[ref].glue());
     clauses.mark_deleted(ref);
     const std::size_t count = clauses.learnts().size();
-    network_.add_clause(shorter, glue);
+    add_nogood(shorter, glue);
     if (clauses.learnts().size() > count) clauses[clauses.learnts().back()].mark_vivified();
     network_.propagate();
 }

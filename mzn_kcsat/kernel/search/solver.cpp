@@ -9,6 +9,10 @@ constexpr double kShuffleDistance = 8;
 constexpr double kInitialActivity = 1e-3;
 // After this many failed guesses at its value, an integer's domain is halved instead.
 constexpr std::uint8_t kMostFailedGuesses = 4;
+constexpr Index kMostSharedGlue = 4;
+constexpr std::size_t kLongestShared = 12;
+constexpr std::size_t kLongTrail = 1U << 20U;
+constexpr std::size_t kChangesPerInteger = 256;
 constexpr Index kRandomDraws = 32;
 
 }  // namespace
@@ -55,7 +59,10 @@ Status Solver::solve(std::uint64_t work) {
     core_needs_range_ = false;
     while (!network_.is_refuted()) {
         const Propagation result = network_.propagate(limit);
-        if (result == Propagation::OutOfWork) return Status::Unknown;
+        if (result == Propagation::OutOfWork) {
+            if (state_.level() > 0) summarise_long_trail();
+            return Status::Unknown;
+        }
         if (result == Propagation::Conflict) {
             ++statistics_.conflicts;
             if (!network_.is_refuted()) handle_conflict();
@@ -68,6 +75,7 @@ Status Solver::solve(std::uint64_t work) {
         const Step step = take_assumption();
         if (step == Step::Blocked) return Status::Refuted;
         if (step == Step::Decided) continue;
+        if (is_at_limit()) return Status::Unknown;
         const std::optional<Atom> decision = choose();
         if (!decision) {
             phases_.on_solution();
@@ -77,6 +85,17 @@ Status Solver::solve(std::uint64_t work) {
         decide(*decision);
     }
     return Status::Refuted;
+}
+
+// Bounds that creep around a cycle which is not refuted would fill the memory with events. One
+// clause keeps their progress instead.
+void Solver::summarise_long_trail() {
+    if (state_.changes().size() < kLongTrail + kChangesPerInteger * state_.integer_count()) return;
+    const BoundChange last = state_.changes().back();
+    if (state_.event(last.position).reason.kind == Reason::Kind::Decision) return;
+    std::vector<Atom> atoms = analyser_.decisions({{last.position, last.after}}).atoms;
+    atoms.push_back(Atom::at_most(last.x, last.after - 1));
+    add_nogood(atoms, kCoreGlue + 1);
 }
 
 void Solver::decide(Atom atom) {
@@ -212,11 +231,30 @@ void Solver::handle_conflict() {
                                : analyser_.first_uip(conflict_, strategy_.minimise);
     if (nogood.backjump_level + 1 < state_.level()) ++statistics_.backjumps;
     bump_involved();
+    if (is_sharing_) share(nogood);
     learn(nogood, nogood.glue);
     if (restarts_.on_conflict(nogood.glue)) {
         ++statistics_.restarts;
         backtrack(assumed_levels_);
     }
+}
+
+void Solver::share(const Nogood& nogood) {
+    const bool is_short = nogood.glue <= kMostSharedGlue && nogood.atoms.size() <= kLongestShared;
+    if (!is_short && nogood.glue > kCoreGlue) return;
+    shared_.push_back(3 * Value{size_of(nogood.atoms)});
+    for (const Atom atom : nogood.atoms) {
+        shared_.insert(shared_.end(), {atom.value, atom.code, atom.is_bound ? 1 : 0});
+    }
+}
+
+void Solver::add_nogood(const std::vector<Atom>& atoms, Index glue) {
+    backtrack(0);
+    learnt_.clear();
+    for (const Atom atom : atoms) learnt_.push_back(~state_.literal_for(atom, true));
+    register_new_variables();
+    for (const Lit literal : learnt_) activity_.insert(literal.variable());
+    network_.add_clause(learnt_, glue);
 }
 
 void Solver::bump_involved() {

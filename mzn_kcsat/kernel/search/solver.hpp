@@ -26,7 +26,7 @@ struct Strategy {
     double activity_decay = 0.95;
     bool learn_decisions = false;  // instead of the first unique implication point
     bool minimise = true;
-    bool manage_learnts = true;  // delete and strengthen them
+    bool manage_learnts = true;  // strengthen and delete them
 };
 
 struct Statistics {
@@ -57,17 +57,29 @@ public:
     // Searches for about `work` units; after Unknown, another call carries on where it stopped.
     // After Satisfied the solution is on the trail.
     Status solve(std::uint64_t work);
+    void limit_conflicts(std::optional<Index> count) {
+        conflict_limit_ = count ? statistics_.conflicts + *count : kNoLimit;
+    }
+    bool is_at_limit() const { return statistics_.conflicts >= conflict_limit_; }
     // After Refuted: the numbers of the assumptions that cannot hold together.
     const std::vector<Index>& core() const { return core_; }
     bool core_needs_range() const { return core_needs_range_; }
     // After Satisfied: forbids, for good, the values that these variables have.
     void exclude_solution(const std::vector<Variable>& variables);
 
+    // Adds a learnt clause that denies the atoms.
+    void add_nogood(const std::vector<Atom>& atoms, Index glue);
+    // From now on short nogoods are kept for other solvers, as lists of (value, code, is_bound).
+    void start_sharing() { is_sharing_ = true; }
+    std::vector<Value> take_shared() { return std::exchange(shared_, {}); }
+
 private:
+    static constexpr auto kNoLimit = std::numeric_limits<std::uint64_t>::max();
     enum class Step : std::uint8_t { Decided, Complete, Blocked };
 
     void backtrack(Index level);
     void register_new_variables();
+    void summarise_long_trail();
     void decide(Atom atom);
     Step take_assumption();
     void find_core(Atom denied);
@@ -77,6 +89,7 @@ private:
     std::optional<Atom> choose_integer_bound();
     void handle_conflict();
     void learn(const Nogood& nogood, Index glue);
+    void share(const Nogood& nogood);
     void bump_involved();
 
     // In reduction.cpp.
@@ -95,6 +108,7 @@ private:
     Restarts restarts_;
     Strategy strategy_;
     Statistics statistics_;
+    std::uint64_t conflict_limit_ = kNoLimit;
 
     std::vector<Atom> assumptions_;  // then the guesses
     Index first_untried_guess_ = 0;
@@ -109,6 +123,8 @@ private:
 
     std::vector<Premise> conflict_;
     std::vector<Lit> learnt_;
+    bool is_sharing_ = false;
+    std::vector<Value> shared_;
     std::uint64_t next_reduction_ = 0;
     std::uint64_t reductions_ = 0;
     std::uint64_t work_at_reduction_ = 0;

@@ -1,0 +1,183 @@
+"""Core-guided search: raises the objective's lower bound by finding terms that cannot all be least.
+
+Each core becomes one new term, the sum of its members, so the objective is rewritten as search goes
+on (OLL with coefficient elimination; Gange, Berg, Demirović and Stuckey, CPAIOR 2020). Heavy terms
+are assumed first, and new terms wait until no core is left without them.
+"""
+
+from collections.abc import Callable, Generator
+from functools import cached_property
+
+from mzn_kcsat.csp.constraints import TRUE, variable_of
+from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.csp.guidance import RestartKind, Restarts
+from mzn_kcsat.csp.objective import WeightedSum
+from mzn_kcsat.engines.base import Step
+from mzn_kcsat.engines.builtin import Strategy
+from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
+
+_STRATEGY = Strategy(restarts=Restarts(RestartKind.GLUE, 20))
+_SHRINKING_CONFLICTS = 30
+_RAISING_CONFLICTS = 100
+_LARGEST_SHRUNK_CORE = 100
+
+
+class Cores(Tactic):
+    def __init__(self, bench: Workbench, objective: Callable[[], WeightedSum]) -> None:
+        super().__init__(bench)
+        self._objective = objective
+        self._weights: dict[int, int] | None = None
+        self._constant = 0
+        self._stratum = 0
+        self._bound = 0
+        self._waiting: set[int] = set()
+
+    def is_ready(self) -> bool:
+        return self.bench.best is not None and (self._weights is None or len(self._weights) > 1)
+
+    def turn(self, work: int) -> Turn:
+        if self._weights is None:
+            self._start()
+        if not self.is_ready():
+            return
+        engine = self._side.engine
+        end = self._side.work() + work
+        engine.use(_STRATEGY)
+        while self.is_ready() and self._side.work() < end:
+            floors = self._harden()
+            if self._bound >= self.bench.best_cost:
+                yield Step.EXHAUSTED
+            assumed = self._next_assumptions(floors)
+            engine.assume([(x, floors[x]) for x in assumed])
+            engine.spend(60 * len(floors) + 2000)
+            step = yield from self._attempt(end - self._side.work())
+            if step is Step.SOLUTION:
+                self._widen()
+            elif step is Step.EXHAUSTED:
+                core = [assumed[number] for number in engine.core()]
+                core = yield from self._shrink(core, floors, work)
+                yield from self._relax(core, floors, work)
+        self._harden()
+
+    def _start(self) -> None:
+        weights, self._constant = self._objective()
+        domains = self.bench.engine.program.domains
+        reach = sum(weight * domains[variable_of(x)].magnitude for x, weight in weights.items())
+        fits = reach + abs(self._constant) < MAX_VALUE // 4
+        self._weights = dict(weights) if fits else {}
+        self._stratum = max(self._weights.values(), default=0)
+
+    def work(self) -> int:
+        return self.bench.work() + (self._side.work() if "_side" in vars(self) else 0)
+
+    @cached_property
+    def _side(self) -> Workbench:
+        """An engine of its own, where the best cost is no constraint that cores could hide behind."""
+        seed = self.bench.random.getrandbits(64)
+        return Workbench(self.bench.engine.sibling(seed), self.bench.model, seed)
+
+    def _attempt(self, work: int, conflicts: int | None = None) -> Generator[Step, None, Step]:
+        """Solutions here need not improve, so only those that do are passed on."""
+        attempt = self._side.attempt(work, conflicts)
+        while True:
+            try:
+                step = next(attempt)
+            except StopIteration as stop:
+                result: Step = stop.value
+                return result
+            if step is not Step.SOLUTION:
+                yield step
+            elif self.bench.is_improved_by(found := self._side.engine.solution()):
+                yield from self.bench.adopt(found)
+
+    @property
+    def _terms(self) -> dict[int, int]:
+        assert self._weights is not None
+        return self._weights
+
+    def _harden(self) -> dict[int, int]:
+        """Bound the cost from below and each term from above. Return the floors of open terms."""
+        bench, engine = self.bench, self._side.engine
+        floors = {x: engine.floor_of(x) for x in self._terms}
+        bound = self._bound = self._constant + sum(
+            weight * floors[x] for x, weight in self._terms.items()
+        )
+        bench.engine.require_at_least(bench.cost, bound)
+        gap = bench.best_cost - 1 - bound
+        for x, weight in self._terms.items():
+            ceiling, allowed = -engine.floor_of(~x), floors[x] + gap // weight
+            if allowed < ceiling:
+                engine.require_at_least(~x, -allowed)
+            if min(ceiling, allowed) <= floors[x]:
+                del floors[x]
+        return floors
+
+    def _next_assumptions(self, floors: dict[int, int]) -> list[int]:
+        weights = self._terms
+        while True:
+            assumed = [x for x in floors if weights[x] >= self._stratum and x not in self._waiting]
+            if assumed or not self._widen():
+                return sorted(assumed, key=weights.__getitem__, reverse=True)
+
+    def _widen(self) -> bool:
+        """Take in the waiting terms, or else lighter ones. False if there are none."""
+        if self._waiting:
+            self._waiting.clear()
+            return True
+        lighter = [weight for weight in self._terms.values() if weight < self._stratum]
+        if lighter:
+            self._stratum = min(max(lighter), self._stratum // 2)
+        return bool(lighter)
+
+    def _shrink(
+        self, core: list[int], floors: dict[int, int], work: int
+    ) -> Generator[Step, None, list[int]]:
+        """Drop members one by one, light ones first, where a short search shows they can go."""
+        engine = self._side.engine
+        end = self._side.work() + work
+        for member in core[::-1] if len(core) <= _LARGEST_SHRUNK_CORE else ():
+            if len(core) == 1 or self._side.work() >= end:
+                break
+            if member in core:
+                rest = [x for x in core if x != member]
+                engine.assume([(x, floors[x]) for x in rest])
+                engine.spend(20 * len(rest) + 1000)
+                if (yield from self._attempt(work, _SHRINKING_CONFLICTS)) is Step.EXHAUSTED:
+                    core = [rest[number] for number in engine.core()]
+        return core
+
+    def _relax(self, core: list[int], floors: dict[int, int], work: int) -> Turn:
+        engine, weights = self._side.engine, self._terms
+        term = core[0]
+        floor = sum(floors[x] for x in core) + 1
+        if len(core) > 1:
+            ceiling = -sum(engine.floor_of(~x) for x in core)
+            term = engine.program.new_variable(Domain.between(floor - 1, max(floor, ceiling)))
+            self._write_at_most({**dict.fromkeys(core, 1), ~term: 1}, 0)
+            engine.program.record("prefer_low", [term])
+            engine.flush()
+            weights[term] = min(weights[x] for x in core)
+            for x in core:
+                weights[x] -= weights[term]
+                if not weights[x]:
+                    del weights[x]
+            self._waiting.add(term)
+        engine.require_at_least(term, floor)
+        yield from self._raise_floor(term, work)
+
+    def _raise_floor(self, term: int, work: int) -> Turn:
+        """A core says only that its sum is one more. On wide domains it is often far more."""
+        engine = self._side.engine
+        leap = 0
+        while True:
+            ceiling = min(engine.floor_of(term) + leap, -engine.floor_of(~term))
+            engine.assume([(term, ceiling)])
+            engine.spend(1000)
+            if (yield from self._attempt(work, _RAISING_CONFLICTS)) is not Step.EXHAUSTED:
+                return
+            engine.require_at_least(term, ceiling + 1)
+            leap = 2 * leap + 1
+
+    def _write_at_most(self, weights: dict[int, int], bound: int) -> None:
+        coefficients = [weight if x >= 0 else -weight for x, weight in weights.items()]
+        self._side.engine.program.linear(TRUE, 1, coefficients, [*map(variable_of, weights)], bound)
