@@ -83,3 +83,23 @@ class FullEncoding(ABC):
     def layout(self, x: int) -> Layout:
         """How `decode` reads the model's variable x. Only writing a variable map needs this."""
         raise NotImplementedError
+
+
+class Projection(FullEncoding):
+    """An encoding whose solutions leave out all but the first `count` variables."""
+
+    def __init__(self, whole: FullEncoding, count: int) -> None:
+        self.cnf, self.range_assumption = whole.cnf, whole.range_assumption
+        self._whole, self._count = whole, count
+
+    def decode(self, truths: Sequence[int]) -> array[int]:
+        return self._whole.decode(truths)[: self._count]
+
+    def at_least(self, x: int, bound: int) -> int:
+        return self._whole.at_least(x, bound)
+
+    def differs(self, x: int, value: int) -> list[int]:
+        return self._whole.differs(x, value)
+
+    def layout(self, x: int) -> Layout:
+        return self._whole.layout(x)

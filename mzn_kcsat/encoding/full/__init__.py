@@ -1,0 +1,72 @@
+"""The encodings of a whole model as clauses: `direct`, `support`, `order`, `log` and `auto`."""
+
+from mzn_kcsat.csp.constraints import Clause
+from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.csp.primitives import TooManyPrimitivesError
+from mzn_kcsat.encoding.full.encoder import Encoder
+from mzn_kcsat.encoding.full.lowering import Lowering
+from mzn_kcsat.encoding.full.plan import Culprit, TooLargeError
+from mzn_kcsat.encoding.full.ranges import assume_range, unbounded_in
+from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.settings import Settings
+
+# What to try instead of each encoding, nearest first.
+_FALLBACKS = {
+    "direct": ("order", "log"),
+    "support": ("order", "log"),
+    "order": ("log",),
+    "log": ("auto",),
+    "auto": ("log",),
+}
+
+
+def encode_full(
+    model: Model, problem: Presolved | None, settings: Settings, reach: int = MAX_VALUE
+) -> Encoder:
+    """Encode the model as presolve left it; with None, that is one empty clause.
+
+    An unbounded variable is assumed to stay within `reach` of 0 and of the bound it has.
+    """
+    if problem is None:
+        problem = Presolved([Domain.between(1, 1)] * len(model.domains), {}, [Clause(())])
+    planned = _plan(model, problem, settings, reach)
+    if isinstance(planned, Encoder):
+        planned.build()
+        return planned
+    for other in _FALLBACKS[settings.encoding]:
+        if isinstance(_plan(model, problem, settings._replace(encoding=other), reach), Encoder):
+            advice = f"--encoding {other} fits"
+            break
+    else:
+        advice = "--encoding lazy, with the builtin engine, has no such limit"
+    raise KcsatError(
+        f"the {settings.encoding} encoding is too large: it is estimated at more than "
+        f"{settings.size_limit} million literals (--size-limit), and the largest share is for "
+        f"{_describe(model, problem, planned)}; {advice}"
+    )
+
+
+def _plan(model: Model, problem: Presolved, settings: Settings, reach: int) -> Encoder | Culprit:
+    ranged = problem._replace(domains=[assume_range(domain, reach) for domain in problem.domains])
+    limit = settings.size_limit * 10**6
+    try:
+        lowering = Lowering(ranged, unbounded_in(problem), settings.encoding, limit)
+        return Encoder(lowering, problem.domains[: len(model.domains)], settings)
+    except TooLargeError as error:
+        return error.culprit
+    except TooManyPrimitivesError as error:
+        return error.origin
+
+
+def _describe(model: Model, problem: Presolved, culprit: Culprit) -> str:
+    if isinstance(culprit, int):
+        domain = problem.domains[culprit]
+        size = f"{domain.size} values" if domain.is_bounded else "no bounds"
+        return f"{model.name_of(culprit)}, which has {size}"
+    if culprit not in model.constraints:
+        return f"a derived {type(culprit).__name__} constraint"
+    widest = max(culprit.scope(), key=lambda x: problem.domains[x].size, default=0)
+    place = model.describe(model.constraints.index(culprit))
+    return f"{place}, whose widest variable is {_describe(model, problem, widest)}"

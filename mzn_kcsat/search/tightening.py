@@ -1,0 +1,49 @@
+"""Shrinks domains before the full `auto` encoding, whose size depends on them."""
+
+from mzn_kcsat.csp.constraints import EQUAL, TRUE, Linear, Member, Product
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.encoding import lazy
+from mzn_kcsat.encoding.full.ranges import infer_again, unbounded_in
+from mzn_kcsat.engines.builtin import STEP_WORK, BuiltinEngine
+
+_PROPAGATION_WORK = 20 * STEP_WORK
+_MOST_IMAGES = 2000
+
+
+def tighten(problem: Presolved) -> Presolved | None:
+    """Keep every solution, and return None only if there is none. Nothing is searched."""
+    if unbounded_in(problem):
+        return problem
+    engine = BuiltinEngine(Model(), lazy.encode(problem, "lazy"), seed=0)
+    # Under an assumption that is false, the engine stops as soon as it has propagated.
+    engine.assume([(TRUE, 0)])
+    if engine.kernel.solve(_PROPAGATION_WORK) is False and not engine.kernel.core():
+        return problem
+    domains = [
+        domain & Domain.between(*engine.kernel.root_bounds(x))
+        for x, domain in enumerate(problem.domains)
+    ]
+    images = [
+        image
+        for c in problem.constraints
+        if isinstance(c, Linear | Product) and (image := _image(c, domains))
+    ]
+    return infer_again(problem._replace(domains=domains), images)
+
+
+def _image(c: Linear | Product, domains: list[Domain]) -> Member | None:
+    """The few values that a product or a multiple can take, where bounds would leave many."""
+    if isinstance(c, Product):
+        left, right = domains[c.left], domains[c.right]
+        if left.size * right.size > min(_MOST_IMAGES, 4 * domains[c.result].size):
+            return None
+        return Member(c.result, Domain.of(x * y for x in left for y in right))
+    if c.control != TRUE or c.relation is not EQUAL or len(c.variables) != 2:
+        return None
+    terms = zip(c.coefficients, c.variables, strict=True)
+    (a, x), (b, y) = sorted(terms, key=lambda term: domains[term[1]].size)
+    if abs(b) != 1 or x == y or not domains[x].size < min(_MOST_IMAGES, domains[y].size):
+        return None
+    return Member(y, Domain.of(b * (c.constant - a * value) for value in domains[x]))
