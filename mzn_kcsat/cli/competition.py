@@ -12,7 +12,7 @@ from typing import NoReturn
 import click
 
 from mzn_kcsat.cli.options import OPTIONS
-from mzn_kcsat.cli.supervise import _describe
+from mzn_kcsat.cli.supervise import describe_failure
 from mzn_kcsat.dimacs.text import read_dimacs
 from mzn_kcsat.search.formula import FormulaRun
 from mzn_kcsat.settings import Settings
@@ -68,7 +68,7 @@ def solve_dimacs_and_exit(path: str, settings: Settings, started: float) -> NoRe
         print(text, end="", flush=True)
     except Exception as error:
         status = _FAILED
-        print(f"Error: {_describe(error)}", file=sys.stderr, flush=True)
+        print(f"Error: {describe_failure(error)}", file=sys.stderr, flush=True)
     finally:
         run.close()
     # Skips the search thread.

@@ -1,5 +1,7 @@
 """Writes a run's results in the form that MiniZinc expects of a FlatZinc solver."""
 
+import errno
+import os
 import sys
 import time
 from collections.abc import Sequence
@@ -74,6 +76,8 @@ class Printer:
 
     @staticmethod
     def _write(text: str) -> None:
+        if not sys.stdout:  # it was closed before Python started
+            raise OSError(errno.EBADF, os.strerror(errno.EBADF))
         sys.stdout.write(text)
         sys.stdout.flush()
 

@@ -78,12 +78,12 @@ def _exit(printer: Printer, failure: BaseException | None) -> NoReturn:
         printer.run.abandon()
     if failure is not None:
         with suppress(OSError):
-            print(f"Error: {_describe(failure)}", file=sys.stderr, flush=True)
+            print(f"Error: {describe_failure(failure)}", file=sys.stderr, flush=True)
     # Skips the search thread and the freeing of the model.
     os._exit(0 if failure is None else 1)
 
 
-def _describe(failure: BaseException) -> str:
+def describe_failure(failure: BaseException) -> str:
     if isinstance(failure, MemoryError):
         return "out of memory"
     if isinstance(failure, OSError):

@@ -9,7 +9,7 @@ from typing import Any
 
 from ply import yacc
 
-from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.domain import INFINITY, Domain
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.flatzinc.lexer import TOKENS, Lexer
 from mzn_kcsat.flatzinc.syntax import (
@@ -104,7 +104,10 @@ class Grammar:
         scalar_type : base_type
         index_set : INT
         | range
-        set : range
+        set : set_part
+        set_part : range
+        end : INTEGER
+        | INFINITY
         list : expressions
         | expressions ','
         expression : NAME
@@ -131,16 +134,26 @@ class Grammar:
         p[0] = p[1]
 
     def p_range(self, p: Any) -> None:
-        """range : INTEGER DOTS INTEGER"""
-        p[0] = Domain.between(p[1], p[3]) if p[1] <= p[3] else EmptyRange(p[1], p[3])
+        """range : end DOTS end"""
+        if p[1] == INFINITY or p[3] == -INFINITY:
+            raise ItemError("a range cannot start at infinity, or end at -infinity")
+        p[0] = Domain(((p[1], p[3]),)) if p[1] <= p[3] else EmptyRange(p[1], p[3])
+
+    def p_union(self, p: Any) -> None:
+        """set : set UNION set_part"""
+        # Not in the standard, and nor is infinity, but MiniZinc 2.6 writes both.
+        is_float = isinstance(p[1], Float) or isinstance(p[3], Float)
+        p[0] = Float("union") if is_float else p[1] | p[3]
 
     def p_float(self, p: Any) -> None:
-        """set : REAL DOTS REAL
+        """set_part : REAL DOTS REAL
+        | REAL DOTS INFINITY
+        | end DOTS REAL
         expression : REAL"""
-        p[0] = Float("".join(p[1:]))
+        p[0] = Float("".join(map(_as_written, p[1:])))
 
     def p_set(self, p: Any) -> None:
-        """set : '{' list '}'"""
+        """set_part : '{' list '}'"""
         if p[2] and all(isinstance(item, Float) for item in p[2]):
             p[0] = Float("{" + ",".join(item.text for item in p[2]) + "}")
         elif all(isinstance(item, int) for item in p[2]):
@@ -170,8 +183,12 @@ class Grammar:
         if token.type.startswith("PLAIN"):
             token.lexer.lineno = token.lineno
             raise ItemError("an item follows the solve item")
-        found = "[" if token.type == "FLAT_ARRAY" else str(token.value)
+        found = "[" if token.type == "FLAT_ARRAY" else _as_written(token.value)
         raise ItemError(f"syntax error at '{found[:40]}'")
+
+
+def _as_written(value: object) -> str:
+    return str(value).replace(str(INFINITY), "infinity")
 
 
 def parse_text(text: str, path: str) -> Source:

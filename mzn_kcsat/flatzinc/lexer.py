@@ -10,7 +10,7 @@ from typing import Any
 
 from ply import lex
 
-from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.domain import INFINITY, Domain
 from mzn_kcsat.flatzinc import syntax
 from mzn_kcsat.flatzinc.syntax import Call, Declaration, Expression, ItemError, Type, integer_from
 
@@ -18,12 +18,12 @@ _KEYWORDS = {
     word: word.upper()
     for word in (
         *("array", "bool", "constraint", "float", "int", "maximize", "minimize"),
-        *("of", "predicate", "satisfy", "set", "solve", "var"),
+        *("of", "predicate", "satisfy", "set", "solve", "union", "var"),
     )
 }
 TOKENS = (
     *_KEYWORDS.values(),
-    *("NAME", "INTEGER", "REAL", "STRING", "DOTS", "COLONS"),
+    *("NAME", "INTEGER", "INFINITY", "REAL", "STRING", "DOTS", "COLONS"),
     *("FLAT_ARRAY", "PLAIN_DECLARATIONS", "PLAIN_CONSTRAINTS"),
 )
 
@@ -102,6 +102,11 @@ class Lexer:
     def t_newline(self, token: Any) -> None:
         r"\n+|/\*(?:.|\n)*?\*/"
         token.lexer.lineno += token.value.count("\n")
+
+    def t_INFINITY(self, token: Any) -> Any:
+        r"[-+]?infinity\b"
+        token.value = -INFINITY if token.value[0] == "-" else INFINITY
+        return token
 
     def t_NAME(self, token: Any) -> Any:
         r"[A-Za-z_]\w*|'[^'\n]+'"

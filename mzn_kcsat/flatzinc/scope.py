@@ -40,6 +40,8 @@ def describe(expression: Expression) -> str:
 
 
 def check_set_size(elements: Domain) -> Domain:
+    if not elements.is_bounded:
+        raise ItemError("a set with infinitely many possible elements cannot be used here")
     if elements.size > MOST_SET_ELEMENTS:
         raise ItemError(
             f"a set with {elements.size} possible elements is too large; "

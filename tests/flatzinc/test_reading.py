@@ -151,6 +151,7 @@ def token_kinds(text):
         ("var float: speed;", "'speed' is a float variable"),
         ("var 0.5..1.5: speed;", "'speed' is a float variable"),
         ("array [1..1] of var float: speeds = [1.0];", "'speeds' is a float variable"),
+        ("var -infinity..0.5 union 1.5..infinity: speed;", "'speed' is a float variable"),
         ("var set of int: s;", "needs a finite set"),
         ("var set of 1..9999999999: s;", "too large"),
         ("array [1..2] of int: a = [1];", "has 1 elements, not 2"),
@@ -208,6 +209,7 @@ def test_damaged_text_is_solved_or_refused(text):
     rng = random.Random(1)
     pieces = ["0", "-1", str(2**63 - 1), str(1 - 2**63), "9" * 5000, "[]", "{}", "1..0", "[[1]]"]
     pieces += ["1.5", '"s"', "f(x)", "x[1]", "true", "é", "\n", "%", "int", "var"]
+    pieces += ["infinity", "-infinity", "0..infinity", "-infinity..0 union {2}", " union "]
     solved = sum(is_solved(mutated(rng, text, pieces)) for _ in range(500))
     assert 30 < solved < 470
 

@@ -33,7 +33,7 @@ REIFIABLE = [
     "card($s union $s) = $i",
     "($s diff $s) subset ($s symdiff $s)",
     "($s intersect $s) != $s",
-    "max($s union {$n}) > $i",
+    "max($s) > $i",
     "sum(e in $s)(e) = $i",
     "$o = $o",
     "$o + $o < $i",
@@ -55,8 +55,7 @@ REIFIABLE = [
     "lex_lesseq($B, $B')",
     "member($I, $i)",
     "nvalue($i, $I)",
-    "table($I, $T)",
-    "value_precede($n, $n, $I)",
+    "table([$i, $i], [| $n, $n | $n, $n | $n, $n | $n, $n |])",
 ]
 ROOT_ONLY = [
     "all_different($O)",
@@ -98,7 +97,7 @@ ROOT_ONLY = [
     "partition_set($S, $d)",
     "range(array1d(-1..2, [$i, $i, $i, $i]), $s, $s)",
     f"reachable(3, 4, {GRAPH}, $p, [$b, $b, $b], [$b, $b, $b, $b])",
-    "regular($P, 3, 2, $A, 1, $d intersect 1..3)",
+    "regular($P, 3, 2, $A, 1, {1, 1 + $c mod 3})",
     "regular($I, 3, -1..0, array2d(1..3, -1..0, $A), 2, {1, 3})",
     "regular_nfa($P, 2, 2, [| {1, 2}, {} | {2}, {1} |], 1, {2})",
     "roots(array1d(-1..2, [$i, $i, $i, $i]), $s, $s)",
@@ -111,8 +110,10 @@ ROOT_ONLY = [
     "subcircuit($V)",
     "sum_set([-1, 0, 1, 2], [$n, $n, $n, $n], $s, $i)",
     "symmetric_all_different($V)",
+    "table($I, $T)",
     "table([$b, $b], [| true, false | false, false |])",
     f"tree(3, 4, {GRAPH}, $p, [$b, $b, $b], [$b, $b, $b, $b])",
+    "value_precede($n, $n, $I)",
     "value_precede_chain([2, 0, 1], $I)",
     "writes($I, [$v], [$i], $I)",
 ]
