@@ -5,7 +5,7 @@ import operator
 import random
 from fractions import Fraction
 from itertools import combinations, product
-from math import trunc
+from math import isqrt, trunc
 
 import pytest
 
@@ -22,6 +22,8 @@ def element(index, array, result):
 
 
 def power(x, y, z):
+    if abs(y) > 99:  # beyond 64 bits, only its sign and parity matter
+        y = (98 + y % 2) * (1 if y > 0 else -1)
     return (x != 0 or y >= 0) and trunc(Fraction(x) ** y) == z
 
 
@@ -132,7 +134,8 @@ class Case:
 
     MOST_ASSIGNMENTS = 150
 
-    def __init__(self, name, letters, seed):
+    def __init__(self, name, letters, seed, numbers=range(-3, 5)):
+        self.numbers = numbers
         self.name = name
         self.rng = rng = random.Random(f"{name} {letters} {seed}")
         self.variables = {}  # by name: the domain or universe, and all values
@@ -153,10 +156,10 @@ class Case:
         if letter in "ntd" or is_full or rng.random() < 0.2:
             if letter in "sd":
                 return frozenset(rng.sample(range(-1, 4), rng.randrange(4)))
-            return rng.randint(-3, 3) if letter in "in" else rng.random() < 0.5
+            return rng.choice(self.numbers) if letter in "in" else rng.random() < 0.5
         domain, values = None, [False, True]
         if letter == "i":
-            domain = values = rng.sample(range(-3, 5), rng.randint(1, 7))
+            domain = values = rng.sample(self.numbers, rng.randint(1, 7))
         elif letter == "s":
             domain = rng.sample(range(-1, 4), rng.choice([0, 1, 2, 3, 3]))
             values = [frozenset(c) for size in range(4) for c in combinations(domain, size)]
@@ -207,6 +210,18 @@ def test_solution_sets(name, letters, meaning):
         violated += case.assignments - len(expected)
     assert satisfied
     assert violated
+
+
+@pytest.mark.parametrize("name", [name for name in MEANINGS if "i" in MEANINGS[name][0].lower()])
+def test_nothing_wraps_around(name):
+    letters, meaning = MEANINGS[name]
+    for seed in range(30):
+        # Larger coefficients, times such values, would pass the limit on sums.
+        large = (2**31, 2**32, 2**53 + 1, 2**60 if "_lin_" in name else 2**63 - 1)[seed % 4]
+        numbers = [0, 1, -1, 2, large, -large, large - 1, large // 2, -(large // 2), isqrt(large)]
+        case = Case(name, letters, seed, numbers)
+        found = [each.replace(" ", "") for each in printed_solutions(case.text())]
+        assert sorted(found) == sorted(case.solutions(meaning)), case.text()
 
 
 def test_every_builtin_has_a_meaning_here():
