@@ -42,9 +42,8 @@ def encode_full(
     else:
         advice = "--encoding lazy, with the builtin engine, has no such limit"
     raise KcsatError(
-        f"the {settings.encoding} encoding is too large: it is estimated at more than "
-        f"{settings.size_limit} million literals (--size-limit), and the largest share is for "
-        f"{_describe(model, problem, planned)}; {advice}"
+        f"{_describe(model, problem, planned)}, makes the {settings.encoding} encoding too large "
+        f"(estimated at over {settings.size_limit} million literals, the --size-limit); {advice}"
     )
 
 
@@ -64,9 +63,9 @@ def _describe(model: Model, problem: Presolved, culprit: Culprit) -> str:
     if isinstance(culprit, int):
         domain = problem.domains[culprit]
         size = f"{domain.size} values" if domain.is_bounded else "no bounds"
-        return f"{model.name_of(culprit)}, which has {size}"
+        return f"{model.name_of(culprit)}, with {size}"
     if culprit not in model.constraints:
-        return f"a derived {type(culprit).__name__} constraint"
+        return f"a {type(culprit).__name__} constraint, which preprocessing added"
     widest = max(culprit.scope(), key=lambda x: problem.domains[x].size, default=0)
     place = model.describe(model.constraints.index(culprit))
-    return f"{place}, whose widest variable is {_describe(model, problem, widest)}"
+    return f"{place}, over {_describe(model, problem, widest)}"

@@ -14,7 +14,7 @@ from mzn_kcsat.csp.constraints import (
     Operation,
     Product,
 )
-from mzn_kcsat.csp.domain import BOOLEAN
+from mzn_kcsat.csp.domain import BOOLEAN, Domain
 from mzn_kcsat.csp.globals import AllDifferent, Table
 from mzn_kcsat.csp.presolve import Presolved
 from mzn_kcsat.csp.primitives import RULES, Decomposition
@@ -36,6 +36,7 @@ _MOST_DISTINCT_VALUES = 100_000
 # The ratio is the greatest of these that keeps all such sums within a number of clauses.
 _RATIOS = (256, 128, 64, 32, 16, 8, 4, 2, 1)
 _MOST_ORDER_CLAUSES = 1_000_000
+_WIDEST_ORDERED = 4000
 
 
 class Lowering(Decomposition):
@@ -98,7 +99,12 @@ class Lowering(Decomposition):
             for y in ((x,) if c.left == c.right else right)
             if (z := c.apply(x, y)) is not None
         ]
-        self.table(c.mentions(), rows)
+        image, result = Domain.of(row[2] for row in rows) & self.domains[c.result], c.result
+        if self.encoding == "auto" and image and 4 * image.size < self.domains[result].size:
+            # A table needs a literal for every value, which a wide result can do without.
+            result = self.new_variable(image)
+            self.same(result, c.result)
+        self.table((c.left, c.right, result), rows)
 
     def emit(self, primitive: Constraint) -> None:
         if not self._is_relaxing:
@@ -145,11 +151,13 @@ class Lowering(Decomposition):
             elif sums.room_and_span(c, domains)[1] >= WIDEST_SPAN // 2:
                 budget.charge(limit + 1 if self.encoding in SPARSE else 0, origin)
                 self.by_bits.add(c)
-            elif self.encoding == "auto":
-                ladders = sum([domains[x].size for x in c.variables]) // 4
-                costs[c] = sums.order_clauses(c, domains) + ladders, sums.adder_clauses(c, domains)
-            else:
+            elif self.encoding != "auto":
                 budget.charge(sums.order_clauses(c, domains), origin)
+            elif (widest := max([domains[x].size for x in c.variables])) > _WIDEST_ORDERED:
+                self.by_bits.add(c)
+            else:
+                order = max(widest, sums.order_clauses(c, domains))
+                costs[c] = order, sums.adder_clauses(c, domains)
         most = min(_MOST_ORDER_CLAUSES, limit // 10)
         for ratio in _RATIOS:
             if sum([order for order, adder in costs.values() if order <= ratio * adder]) <= most:
