@@ -33,6 +33,15 @@ def needs_flattening(model: str, data: Sequence[str], definitions: Sequence[str]
 def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] = ()) -> FlatModel:
     """The model as parsed, with no presolve, from a file in any format that kcsat reads."""
     if not needs_flattening(model, data, definitions):
-        return read_flatzinc(model)
+        is_weighted = model.lower().endswith((".wcsp", ".cp"))
+        return _read_weighted(model) if is_weighted else read_flatzinc(model)
     arguments = model_arguments([model, *data], definitions)
     return parse_flatzinc(flatten(installed_configuration(), arguments), f"{model} (flattened)")
+
+
+def _read_weighted(path: str) -> FlatModel:
+    from mzn_kcsat.compare.wcsp.cp_format import read_cp
+    from mzn_kcsat.compare.wcsp.to_model import to_model
+    from mzn_kcsat.compare.wcsp.wcsp_format import read_wcsp
+
+    return to_model(read_cp(path) if path.lower().endswith(".cp") else read_wcsp(path), path)

@@ -1,0 +1,1 @@
+"""Other solvers behind MiniZinc, and campaigns that race solvers against each other."""
