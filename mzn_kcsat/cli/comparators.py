@@ -1,0 +1,151 @@
+"""Toulbar2 and Minion as MiniZinc solvers: their options, configurations and commands.
+
+MiniZinc calls `fzn-kcsat-via NAME [OPTIONS] FILE`. In a checkout, `fzn-kcsat-via configure`
+rewrites their files in msc/.
+"""
+
+import os
+import shutil
+import sys
+import time
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from mzn_kcsat import __version__
+from mzn_kcsat.cli.configuration import flag_fields
+from mzn_kcsat.cli.models import read_model
+from mzn_kcsat.cli.options import OPTIONS, Option, with_options
+from mzn_kcsat.cli.supervise import solve_and_exit
+from mzn_kcsat.settings import Settings
+from mzn_kcsat.toolchain.library import library_folder
+from mzn_kcsat.toolchain.registration import write_configuration
+
+_SCRIPT = "fzn-kcsat-via"
+_DEFAULTS = {"save": None, "btd": False, "table_limit": 30}
+
+
+class _OwnOption(Option):
+    """One that is no field of Settings, but an argument of the comparator's `build`."""
+
+    @property
+    def default(self) -> Any:
+        return _DEFAULTS[self.field]
+
+
+def _standard(*left_out: str) -> list[Option]:
+    return [option for option in OPTIONS if option.is_standard and option.field not in left_out]
+
+
+def _own_command() -> list[str]:
+    script = Path(sys.executable).with_name(_SCRIPT + ".exe" * (sys.platform == "win32"))
+    if script.exists():
+        return [str(script)]
+    # MiniZinc follows symbolic links, which would lead Python out of its virtual environment.
+    shell = [] if sys.platform == "win32" else ["/bin/sh", "-c", 'exec "$@"', "sh"]
+    return [*shell, sys.executable, "-m", "mzn_kcsat.cli.comparators"]
+
+
+class Comparator(NamedTuple):
+    title: str
+    advice: str  # on how to get it
+    options: Sequence[Option]
+
+    @property
+    def name(self) -> str:
+        return self.title.lower()
+
+    def find(self) -> str | None:
+        found = shutil.which(os.environ.get(self.name.upper()) or self.name)
+        return found and os.path.abspath(found)
+
+    def absence(self) -> str:
+        return f"{self.title} was not found; {self.advice}, or set {self.name.upper()} to its path"
+
+    def configuration(self, executable: list[str], library: str) -> dict[str, Any]:
+        return {
+            "id": f"org.kcsat.{self.name}",
+            "name": self.title,
+            "description": f"{self.title}, through kcsat's translation",
+            "version": __version__,
+            "executable": executable,
+            "mznlib": library,
+            "tags": ["int", "set"],
+            **flag_fields(self.options),
+        }
+
+    def installed_configuration(self, found: str) -> dict[str, Any]:
+        command = [*_own_command(), self.name, "--executable", found]
+        return self.configuration(command, str(library_folder("kcsat")))
+
+    def portable_configuration(self) -> dict[str, Any]:
+        return self.configuration([_SCRIPT, self.name], "../share/minizinc/kcsat")
+
+
+COMPARATORS = (
+    Comparator(
+        "Toulbar2",
+        "install it (on Debian: apt-get install toulbar2)",
+        [
+            *_standard("threads", "free_search"),
+            _OwnOption("btd", ("--btd",), "Search along a tree decomposition (-B=1)."),
+            _OwnOption(
+                "table_limit",
+                ("--table-limit",),
+                "Refuse tables of more than N million tuples in all.",
+                "N",
+                least=1,
+            ),
+            _OwnOption("save", ("--save",), "Also write the weighted CSP to FILE.", "FILE"),
+        ],
+    ),
+    Comparator(
+        "Minion",
+        "build it from https://github.com/minion/minion and put it on PATH",
+        [
+            *_standard("threads"),
+            _OwnOption("save", ("--save",), "Also write Minion's input to FILE.", "FILE"),
+        ],
+    ),
+)
+
+
+@click.group(_SCRIPT, context_settings={"help_option_names": ["-h", "--help"]})
+def main() -> None:
+    """Solve with another solver, and check its solutions."""
+
+
+@main.command(hidden=True)
+def configure() -> None:
+    for comparator in COMPARATORS:
+        path = Path("msc", f"{comparator.name}.msc")
+        write_configuration(path, comparator.portable_configuration())
+
+
+def _add_command(comparator: Comparator) -> None:
+    @main.command(
+        comparator.name, help=f"Solve a FlatZinc, .wcsp or .cp FILE with {comparator.title}."
+    )
+    @click.argument("file")
+    @click.option("--executable", metavar="PATH", help=f"Where {comparator.title} is.")
+    @with_options(comparator.options)
+    def solve(file: str, executable: str | None, **options: Any) -> None:
+        started = time.monotonic() - time.process_time()
+        executable = executable or comparator.find()
+        if executable is None:
+            raise click.ClickException(comparator.absence())
+        own = {field: options.pop(field) for field in _DEFAULTS if field in options}
+        module = import_module(f"mzn_kcsat.compare.comparators.{comparator.name}")
+        build = partial(module.build, executable=executable, **own)
+        solve_and_exit(lambda: read_model(file), Settings(**options), started, build)
+
+
+for _comparator in COMPARATORS:
+    _add_command(_comparator)
+
+if __name__ == "__main__":
+    main()

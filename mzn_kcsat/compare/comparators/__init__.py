@@ -1,0 +1,1 @@
+"""Toulbar2 and Minion as engines, so that they solve whatever kcsat reads."""

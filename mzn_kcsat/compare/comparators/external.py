@@ -1,0 +1,113 @@
+"""An engine that is another program, which reads a problem and prints its solutions."""
+
+from __future__ import annotations
+
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from abc import abstractmethod
+from array import array
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import IO
+
+from mzn_kcsat.compare.comparators.problem import Problem
+from mzn_kcsat.engines.base import Engine, Step
+from mzn_kcsat.errors import KcsatError
+
+
+class ExternalEngine(Engine):
+    """The program optimises or enumerates by itself, so it need not be told of each solution."""
+
+    def __init__(self, problem: Problem, executable: str) -> None:
+        self.problem = problem
+        self.figures: dict[str, int] = {}
+        self._executable = executable
+        self._stream = self.search()
+        self._solution = array("q")
+        self._last_lines: deque[str] = deque(maxlen=4)
+        self._process: subprocess.Popen[str] | None = None
+        self._starting = threading.Lock()
+        self._is_closed = False
+
+    @abstractmethod
+    def search(self) -> Iterator[Sequence[int]]:
+        """Yield new or better values for the primitives' variables. End only if none are left."""
+
+    def step(self) -> Step:
+        values = next(self._stream, None)
+        if values is None:
+            return Step.EXHAUSTED
+        self._solution = array("q", self.problem.primitives.restore(values))
+        return Step.SOLUTION
+
+    def solution(self) -> array[int]:
+        return self._solution
+
+    def exclude_solution(self, variables: Sequence[int]) -> None:
+        """`search` never repeats itself."""
+
+    def improve_on(self, solution: array[int]) -> None:
+        """`search` only improves."""
+
+    def objective_bound(self) -> int | None:
+        return None
+
+    def statistics(self) -> dict[str, int]:
+        return self.figures
+
+    def close(self) -> None:
+        with self._starting:
+            self._is_closed = True
+            if self._process is not None:
+                self._process.kill()
+                self._process.wait()
+
+    def output(
+        self, flags: Sequence[str], write: Callable[[IO[str]], None]
+    ) -> Generator[str, None, None]:
+        """The lines that the program prints, given the problem on its standard input."""
+        with tempfile.TemporaryFile("w+", encoding="utf-8") as file:
+            write(file)
+            file.seek(0)
+            process = self._start(flags, file)
+        assert process.stdout is not None
+        with process:
+            try:
+                for line in filter(None, map(str.strip, process.stdout)):
+                    self._last_lines.append(line)
+                    yield line
+                if status := process.wait():
+                    raise self.failure(f"failed with status {status}")
+            finally:
+                process.kill()
+
+    def failure(self, what: str) -> KcsatError:
+        words = " / ".join(line[:200] for line in self._last_lines) or "nothing"
+        return KcsatError(f"{self._executable} {what}; it last printed: {words}")
+
+    def _start(self, flags: Sequence[str], problem: IO[str]) -> subprocess.Popen[str]:
+        # MiniZinc signals the whole process group. An interrupted solver sums up much as a
+        # finished one does, so it is started deaf to that, and `close` kills it instead.
+        if sys.platform != "win32":
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM))
+        try:
+            with self._starting:
+                if self._is_closed:
+                    raise KcsatError("the search was abandoned")
+                self._process = subprocess.Popen(
+                    [self._executable, *flags],
+                    stdin=problem,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.STDOUT,
+                    text=True,
+                    errors="replace",
+                )
+                return self._process
+        except OSError as error:
+            raise KcsatError(f"{self._executable} cannot be run: {error.strerror}") from None
+        finally:
+            if sys.platform != "win32":
+                signal.pthread_sigmask(signal.SIG_SETMASK, before)
