@@ -1,0 +1,165 @@
+"""The record of a run, and `results.jsonl`, which holds one on each line."""
+
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from mzn_kcsat.compare.campaign.suites import KINDS
+from mzn_kcsat.errors import InputError, KcsatError
+from mzn_kcsat.files import read_text
+
+FORMAT = 1
+
+
+class Conditions(NamedTuple):
+    """What all the runs of a campaign must share to be comparable."""
+
+    time_limit: float  # in seconds, flattening included
+    memory_limit: int | None  # in megabytes
+    free_search: bool
+
+
+class Key(NamedTuple):
+    instance: str
+    solver: str
+    seed: int
+
+
+@dataclass(frozen=True)
+class Result:
+    instance: str
+    solver: str
+    seed: int
+    status: str
+    kind: str | None  # None if MiniZinc could not read the model
+    objective: float | None
+    seconds: float
+    megabytes: int
+    check: str | None  # of the last solution, if there is one
+    trace: list[list[float]]  # seconds and objective of each solution
+    note: str
+    solver_version: str
+    standard_library: bool  # whether the solver's own had to be replaced
+    digest: str
+    time_limit: float
+    memory_limit: int | None
+    free_search: bool
+
+    @property
+    def key(self) -> Key:
+        return Key(self.instance, self.solver, self.seed)
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(self.time_limit, self.memory_limit, self.free_search)
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
+
+
+def _is_trace(value: Any) -> bool:
+    return type(value) is list and all(
+        type(point) is list and len(point) == 2 and all(map(_is_number, point)) for point in value
+    )
+
+
+_FIELDS = {
+    **dict.fromkeys(
+        ("instance", "solver", "note", "solver_version", "digest"), lambda x: type(x) is str
+    ),
+    **dict.fromkeys(("seed", "megabytes"), lambda x: type(x) is int),
+    **dict.fromkeys(("seconds", "time_limit"), _is_number),
+    **dict.fromkeys(("objective", "memory_limit"), lambda x: x is None or _is_number(x)),
+    **dict.fromkeys(("standard_library", "free_search"), lambda x: type(x) is bool),
+    "status": lambda x: x in ("OPTIMAL", "UNSAT", "SAT", "UNKNOWN", "ERROR"),
+    "kind": lambda x: x in (*KINDS, None),
+    "check": lambda x: x in ("ok", "wrong", "unchecked", None),
+    "trace": _is_trace,
+}
+
+
+def _parse(line: str, place: str) -> Result:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        raise InputError(place, "is not JSON; delete the line to repeat its run") from None
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError(place, "is not a result of kcsat compare")
+    if record["format"] != FORMAT:
+        raise InputError(place, f"has format {record['format']}, and this kcsat reads {FORMAT}")
+    for field, is_valid in _FIELDS.items():
+        if field not in record or not is_valid(record[field]):
+            raise InputError(place, f"has no valid '{field}'; delete the line to repeat its run")
+    return Result(**{field: record[field] for field in _FIELDS})
+
+
+def _is_torn(line: str) -> bool:
+    """Whether this is the beginning of a record whose writing was cut short."""
+    try:
+        json.loads(line)
+    except ValueError:
+        return line.startswith("{")
+    return False
+
+
+class ResultLog:
+    """Only ever appended to, so that a kill costs at most the runs under way."""
+
+    def __init__(self, path: Path, file: BinaryIO) -> None:
+        self.path = path
+        self.results: dict[Key, Result] = {}
+        self._file = file
+        lines = read_text(path).split("\n")
+        whole = lines[:-1] if _is_torn(lines[-1]) else lines
+        for number, line in enumerate(whole, 1):
+            if line.strip():
+                result = _parse(line, f"{path}:{number}")
+                if self.results.setdefault(result.key, result) is not result:
+                    raise InputError(f"{path}:{number}", "repeats a run; delete one of the two")
+        self._mend("".join(line + "\n" for line in whole if line.strip()).encode())
+
+    def _mend(self, wanted: bytes) -> None:
+        """Drop a torn last line, and undo what an editor did to line ends and encoding."""
+        self._file.seek(0)
+        found = self._file.read()
+        if found != wanted:
+            kept = min(len(found), len(wanted))
+            kept = kept if found[:kept] == wanted[:kept] else 0
+            self._file.truncate(kept)
+            self._write(wanted[kept:])
+
+    def append(self, result: Result) -> None:
+        self._write(json.dumps({"format": FORMAT, **asdict(result)}).encode() + b"\n")
+        self.results[result.key] = result
+
+    def _write(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise KcsatError(f"{self.path}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def open_log(folder: Path) -> Iterator[ResultLog]:
+    path = folder / "results.jsonl"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        file = path.open("a+b", buffering=0)
+    except OSError as error:
+        raise KcsatError(f"{path}: cannot be written: {error.strerror}") from None
+    with file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise KcsatError(f"{folder}: another campaign is writing there") from None
+        except OSError:
+            pass  # Some cluster file systems have no locks.
+        yield ResultLog(path, file)

@@ -1,0 +1,188 @@
+"""Finds the instances of a suite: a model, a folder or a table."""
+
+import csv
+import hashlib
+import io
+import math
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mzn_kcsat.errors import InputError
+from mzn_kcsat.files import read_text
+
+KINDS = ("sat", "min", "max")
+_KNOWN_STATUSES = ("SAT", "OPTIMAL", "UNSAT", "UNKNOWN")
+_DATA_SUFFIXES = (".dzn", ".json")
+# Comments and strings are matched too, so that an include inside one is passed over.
+_INCLUDE = re.compile(r'%[^\n]*|/\*.*?\*/|\binclude\s*"([^"\n]+)"|"(?:\\.|[^"\\\n])*"', re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    files: tuple[Path, ...]  # the model, then its data
+    # What the suite's table knows, if anything.
+    kind: str | None = None
+    status: str | None = None
+    best: float | None = None
+
+    def all_files(self) -> list[Path]:
+        """With the files that the model includes from outside the solver's library."""
+        found = [Path(os.path.abspath(path)) for path in self.files]
+        for path in found:
+            if path.suffix.lower() == ".mzn":
+                found += [included for included in _includes(path) if included not in found]
+        return found
+
+    def digest(self) -> str:
+        """Changes whenever the instance does."""
+        texts = "\0".join(read_text(path) for path in self.all_files())
+        return hashlib.sha256(texts.encode()).hexdigest()[:16]
+
+
+def read_suite(suite: Path, data: Sequence[Path] = ()) -> list[Instance]:
+    """A model is one instance with each data file, or one by itself if there is none."""
+    if suite.suffix.lower() == ".mzn" and not suite.is_dir():
+        instances = list(_combine(suite, data, suite.stem, _common_folder(data)))
+    elif data:
+        raise InputError(str(suite), "is not a .mzn model, so it takes no data files")
+    else:
+        instances = list(_in_folder(suite, suite) if suite.is_dir() else _in_table(suite))
+    if not instances:
+        raise InputError(str(suite), "holds no instances")
+    names: set[str] = set()
+    for instance in instances:
+        if instance.name in names:
+            raise InputError(str(suite), f"two instances are named {instance.name}")
+        names.add(instance.name)
+    return instances
+
+
+def _common_folder(files: Sequence[Path]) -> Path:
+    return Path(os.path.commonpath([os.path.abspath(path.parent) for path in files] or ["."]))
+
+
+def _includes(model: Path) -> list[Path]:
+    names = dict.fromkeys(filter(None, _INCLUDE.findall(read_text(model))))
+    paths = [Path(os.path.abspath(model.parent / name)) for name in names]
+    return [path for path in paths if path.is_file()]
+
+
+def _combine(model: Path, data: Sequence[Path], name: str, folder: Path) -> Iterator[Instance]:
+    if not data:
+        yield Instance(name, (model,))
+    places = [Path(os.path.relpath(path, folder)) for path in data]
+    stems = [place.with_suffix("") for place in places]
+    are_distinct = len(set(stems)) == len(stems)
+    for path, label in zip(data, stems if are_distinct else places, strict=True):
+        yield Instance(f"{name}/{label.as_posix()}", (model, path))
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        raise InputError(str(folder), f"cannot be read: {error.strerror}") from None
+
+
+def _models(folder: Path) -> list[Path]:
+    """Leaves out solution checkers, and the parts of other models."""
+    sources = [
+        path
+        for path in _entries(folder)
+        if path.suffix.lower() == ".mzn" and not path.name.lower().endswith(".mzc.mzn")
+    ]
+    parts = {part for path in sources for part in _includes(path)}
+    return [path for path in sources if Path(os.path.abspath(path)) not in parts]
+
+
+def _data_under(folder: Path) -> Iterator[Path]:
+    for path in _entries(folder):
+        if not path.is_dir():
+            if path.suffix.lower() in _DATA_SUFFIXES:
+                yield path
+        elif not _models(path):
+            yield from _data_under(path)
+
+
+def _in_folder(
+    folder: Path, root: Path, parts: frozenset[Path] = frozenset()
+) -> Iterator[Instance]:
+    models = [model for model in _models(folder) if Path(os.path.abspath(model)) not in parts]
+    data = list(_data_under(folder)) if models else []
+    for model in models:
+        named_by_folder = len(models) == 1 and folder != root
+        name = (folder if named_by_folder else model.with_suffix("")).relative_to(root)
+        yield from _combine(model, data, name.as_posix(), folder)
+        parts |= frozenset(Instance("", (model,)).all_files())
+    for path in _entries(folder):
+        if path.is_dir():
+            yield from _in_folder(path, root, parts)
+
+
+def _in_table(table: Path) -> Iterator[Instance]:
+    text = read_text(table)
+    first_line = text.lstrip().partition("\n")[0]
+    reader = csv.reader(io.StringIO(text), delimiter=max("\t,;", key=first_line.count))
+    header: list[str] = []
+    try:
+        for row in reader:
+            place = f"{table}:{reader.line_num}"
+            cells = [cell.strip() for cell in row]
+            if not any(cells):
+                continue
+            if not header:
+                header = _header(cells, place)
+            elif any(cells[len(header) :]):
+                raise InputError(place, "has more cells than the header")
+            else:
+                yield _from_row(dict(zip(header, cells, strict=False)), table.parent, place)
+    except csv.Error as error:
+        raise InputError(f"{table}:{reader.line_num}", str(error)) from None
+
+
+def _header(cells: list[str], place: str) -> list[str]:
+    header = [cell.lower() for cell in cells]
+    if "model" not in header:
+        raise InputError(
+            place,
+            "a suite's first line must name its columns, one of them 'model' "
+            "(the others are name, data, kind, status and best)",
+        )
+    for column in filter(None, header):
+        if header.count(column) > 1:
+            raise InputError(place, f"two columns are named '{column}'")
+    return header
+
+
+def _from_row(row: dict[str, str], folder: Path, place: str) -> Instance:
+    if not row.get("model"):
+        raise InputError(place, "names no model")
+    names = [row[key].replace("\\", "/") for key in ("model", "data") if row.get(key)]
+    for name in names:
+        if not os.path.isfile(folder / name):
+            raise InputError(place, f"there is no file {folder / name}")
+    kind, status = row.get("kind", "").lower(), row.get("status", "").upper()
+    for column, value, choices in (("kind", kind, KINDS), ("status", status, _KNOWN_STATUSES)):
+        if value and value not in choices:
+            raise InputError(place, f"{column} is '{row[column]}', not one of {', '.join(choices)}")
+    best = parse_number(row["best"]) if row.get("best") else None
+    if row.get("best") and best is None:
+        raise InputError(place, f"best is '{row['best']}', which is not a number")
+    name = row.get("name") or "/".join(Path(name).stem for name in names)
+    files = tuple(folder / name for name in names)
+    return Instance(name, files, kind or None, status or None, best)
+
+
+def parse_number(text: str) -> float | None:
+    """Integers stay exact."""
+    try:
+        return int(text)
+    except ValueError:
+        try:
+            return float(text) if math.isfinite(float(text)) else None
+        except ValueError:
+            return None

@@ -1,0 +1,1 @@
+"""Judges, scores and shows the results of a campaign."""
