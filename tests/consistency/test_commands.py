@@ -1,0 +1,69 @@
+"""`kcsat closure`, `width` and `check`, and `--consistency` through MiniZinc."""
+
+from pathlib import Path
+
+import pytest
+
+from support.commands import CHECKOUT, KCSAT, refusal, statistics, succeed
+
+TRIANGLE = Path(__file__).with_name("samples") / "triangle.fzn"
+CHAIN = (CHECKOUT / "examples" / "chain.mzn", "-D", "w=2;d=2")
+
+
+@pytest.fixture
+def ladder(tmp_path):
+    path = tmp_path / "ladder.fzn"
+    declarations = [f"var 1..4: {name} :: output_var;" for name in "xyz"]
+    path.write_text(
+        "\n".join([*declarations, "constraint int_lt(x, y);constraint int_lt(y, z);solve satisfy;"])
+    )
+    return path
+
+
+def test_a_refutation_from_the_closure_passes_for_its_own_model_only(tmp_path):
+    proof = tmp_path / "chain.proof"
+    assert succeed(KCSAT, "closure", *CHAIN, "-k", 3, "--proof", proof) == "closure: empty\n"
+    assert succeed(KCSAT, "check", *CHAIN, "--proof", proof).startswith("proof: valid\nwidth: 3\n")
+    assert f"{proof}:3: the model has no" in refusal(KCSAT, "check", TRIANGLE, "--proof", proof)
+
+
+def test_a_non_empty_closure_lists_what_it_found(ladder):
+    assert succeed(KCSAT, "closure", ladder, "-k", 2, "--solve", "--show", 2).splitlines() == [
+        *("closure: non-empty", "values removed: 6", "  x: {3..4}", "  y: {1, 4}"),
+        *("  ... and 1 more; see --show", "nogoods: 1", "  x = 2, z = 3"),
+        *("solution:", "x = 1;", "y = 2;", "z = 3;"),
+    ]
+
+
+def test_levels_below_the_width_and_singleton_consistency():
+    assert "which play no part: 3" in succeed(KCSAT, "closure", *CHAIN, "-k", 2)
+    assert "not have width 1" in refusal(KCSAT, "closure", TRIANGLE, "-k", 1, "--solve")
+    assert succeed(KCSAT, "closure", TRIANGLE, "--singleton") == "closure: empty\n"
+    assert "either -k K or --singleton" in refusal(KCSAT, "closure", TRIANGLE)
+
+
+def test_width_gives_the_bounds():
+    # 6 Booleans; 6 + 12 nogoods of at most 2 variables; C(6, 2) = 15.
+    lines = succeed(KCSAT, "width", TRIANGLE).splitlines()
+    assert lines[:3] == ["width: 2", "bags: 1", "  1: u, v, w"]
+    bounds = [line.rsplit(": ", 1)[1] for line in lines[-4:]]
+    assert bounds == [f"{18 * 6 * 4 * 15:,}", "270", "270", "270"]
+
+
+def test_check_takes_drat_for_clauses_and_explains_a_mix_up():
+    samples = CHECKOUT / "tests" / "dimacs" / "samples"
+    cnf, drat = samples / "pigeons.cnf", samples / "pigeons.v1.drat"
+    assert succeed(KCSAT, "check", cnf, "--proof", drat).startswith("proof: valid\n")
+    assert f"kcsat check {drat}.cnf" in refusal(KCSAT, "check", TRIANGLE, "--proof", drat)
+    derivation = TRIANGLE.with_name("triangle.v1.proof")
+    assert "is not DRAT" in refusal(KCSAT, "check", cnf, "--proof", derivation)
+
+
+def test_minizinc_passes_the_level_and_shows_the_statistics(ladder, tmp_path):
+    solve = ("minizinc", "--solver", "kcsat", "-s", "--consistency")
+    output = succeed(*solve, 2, "-a", ladder)
+    assert output.count("----------") == 4
+    found = statistics(output)
+    assert [found[f"consistency{key}"] for key in ("Values", "Nogoods", "Complete")] == list("611")
+    assert "UNSATISFIABLE" in succeed(*solve, 3, *CHAIN, "--proof", tmp_path / "proof")
+    assert "valid" in succeed(KCSAT, "check", *CHAIN, "--proof", tmp_path / "proof")
