@@ -51,7 +51,7 @@ def k_closure(model: Model, k: int, proof: str | os.PathLike[str] | None = None)
 
 
 def singleton_closure(model: Model) -> Closure:
-    """Singleton arc consistency, with generalised arc consistency on constraints of any arity."""
+    """Singleton arc consistency at any arity. Constraints on the same variables count as one."""
     instance = Instance(model)
     network = _load(instance, constraints_up_to(instance, UNLIMITED), keep_steps=False)
     limits.require_room(network.kernel.probe(UNLIMITED))

@@ -194,12 +194,16 @@ def test_repeated_closure_never_gives_a_wrong_solution():
 
 
 def arc_consistent(model, domains):
+    """Constraints on the same variables count as one."""
+    instance, groups = Instance(model), {}
+    for c in model.constraints:
+        groups.setdefault(frozenset(instance.scope_of(c)), []).append(c)
     while True:
         before = dict(domains)
-        for c in model.constraints:
-            scope = c.scope()
+        for group in groups.values():
+            scope = {x for c in group for x in c.scope()}
             rows = [dict(zip(scope, row, strict=True)) for row in product(*map(domains.get, scope))]
-            if not (rows := [row for row in rows if c.holds(row)]):
+            if not (rows := [row for row in rows if all(c.holds(row) for c in group)]):
                 return None
             domains = domains | {x: {row[x] for row in rows} for x in scope}
         if domains == before:

@@ -32,6 +32,8 @@ def alterations(line):
     if pairs:
         rest, value = pairs.rsplit("=", 1)
         yield f"{head}:{rest}={int(value) + 1}"
+    # Not for a given nogood, which another constraint may forbid in a shorter form.
+    if pairs and "from " in head:
         yield f"{head}:{pairs.rsplit(' ', 1)[0]}"
     if "from " in head:
         yield f"{head.rsplit(' ', 1)[0]}:{pairs}"
@@ -44,7 +46,7 @@ def test_the_stored_sample_of_version_1_still_passes():
 
 def test_no_step_can_be_removed_or_altered(tmp_path):
     path, tried = tmp_path / "proof", 0
-    for model, lines in refuted(range(1, 50), path):
+    for model, lines in refuted(range(1, 80), path):
         for at, line in enumerate(lines[:40]):
             for changed in alterations(line) if line[0].isdigit() else ():
                 path.write_text("\n".join([*lines[:at], changed, *lines[at + 1 :]]))

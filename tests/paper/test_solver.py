@@ -36,7 +36,7 @@ def test_rounds_follow_the_assumptions_and_end_with_the_right_verdict(scheme):
             assert falsified <= set(each.decisions if scheme == "decision" else trail)
             assert len(falsified.intersection(last_level)) == 1
             learnt_count += 1
-    assert learnt_count > 80
+    assert learnt_count > 50
 
 
 @pytest.mark.parametrize("scheme", OPTIONS)

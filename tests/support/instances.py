@@ -34,7 +34,7 @@ def random_instance(seed):
     names = "abcdef"[: rng.randint(3, 6 if sizes == (2,) else 5)]
     domains = {name: sorted(rng.sample(range(-2, 4), rng.choice(sizes))) for name in names}
     arities = rng.choice([(2,), (2, 3), (3,), (1, 2, 3, 4), (3, 4)])
-    tightness = rng.uniform(0.1, 0.45)
+    tightness = rng.uniform(0.15, 0.55)
     scopes = [
         rng.sample(names, min(rng.choice(arities), len(names))) for _ in range(rng.randint(3, 12))
     ]
