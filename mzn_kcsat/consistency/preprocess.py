@@ -23,7 +23,7 @@ _MOST_VALUES = 4096  # in one domain
 _MOST_TUPLES = 2**22  # in one constraint
 _TABULATION_WORK = 10_000_000
 _CELLS_PER_WORK = 16  # the kernel's cost of loading a table, on the tabulator's scale
-_KERNEL_WORK = 300_000_000  # for each of its passes
+_KERNEL_WORK = 150_000_000  # for each of its passes
 _MOST_BYTES = 2**28
 _MOST_NOGOODS = 20_000  # that are handed to the search
 
