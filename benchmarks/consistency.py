@@ -1,0 +1,51 @@
+"""Conflicts and CPU seconds to a verdict, with and without k-consistency first.
+
+Usage: python benchmarks/consistency.py [MODEL.fzn ...]
+
+Without arguments it runs the table in docs/paper.md. A model from a file is run at k = 2.
+"""
+
+import sys
+import time
+
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.flatzinc.reader import read_flatzinc
+from mzn_kcsat.paper import chain, connected_row_convex, partial_k_tree
+from mzn_kcsat.search.run import Run
+from mzn_kcsat.settings import Settings
+
+
+def measure(model: Model, k: int) -> str:
+    started = time.process_time()
+    run = Run(model, Settings(consistency=k, free_search=True))
+    for _ in run.solutions():
+        pass
+    conflicts = run.engine_statistics.get("failures", 0)
+    return f"{conflicts:>9} {time.process_time() - started:7.2f} s"
+
+
+def main() -> None:
+    cases = [(path, read_flatzinc(path).model, 2) for path in sys.argv[1:]] or [
+        ("chain(3, 6)", chain(3, 6), 5),
+        (
+            "partial_k_tree(200, 20, 3, tightness=0.65)",
+            partial_k_tree(200, 20, 3, tightness=0.65),
+            3,
+        ),
+        (
+            "connected_row_convex(100, 20, density=0.05)",
+            connected_row_convex(100, 20, density=0.05),
+            2,
+        ),
+        (
+            "partial_k_tree(40, 8, 25, density=0.3, tightness=0.33)",
+            partial_k_tree(40, 8, 25, density=0.3, tightness=0.33),
+            2,
+        ),
+    ]
+    for name, model, k in cases:
+        print(f"{name}\n  none: {measure(model, 0)}\n  k={k}:  {measure(model, k)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
