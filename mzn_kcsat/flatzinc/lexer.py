@@ -39,10 +39,10 @@ _PLAIN_DECLARATION = re.compile(
 _PLAIN_TYPE = re.compile(
     rf"(?:array \[1\.\.(\d{{1,9}})\] of )?(var )?(?:(bool)|(set of )?(?:int|({_SET})))", re.ASCII
 )
-# The arguments are scalars; or two arrays and a scalar, as in a sum; or any other mixture.
+# The arguments are scalars; or two arrays and scalars, as in a sum; or any other mixture.
 _PLAIN_CONSTRAINT = re.compile(
     rf"constraint ({_NAME})\((?:({_WORDS})\)"
-    rf"|(?:({_NAME})|\[({_WORDS})\]),\[({_WORDS})\],({_WORD})\)"
+    rf"|(?:({_NAME})|\[({_WORDS})\]),\[({_WORDS})\],({_WORDS})\)"
     rf"|((?:(?:{_ARGUMENT})(?:,(?!\))|(?=\))))+)\))"
     rf"(?: ?:: ?{_NAME}(?:\({_NAME}\))?)*;\n",
     re.ASCII,
@@ -178,11 +178,12 @@ class Lexer:
         items: list[Call] = []
         match = _PLAIN_CONSTRAINT.match
         while found := match(text, at):
-            name, scalars, named, listed, second, last, mixed = _groups(found)
+            name, scalars, named, listed, second, rest, mixed = _groups(found)
             if scalars:
                 items.append((name, scalars.split(","), line))
             elif second:
-                items.append((name, [named or listed.split(","), second.split(","), last], line))
+                first = named or listed.split(",")
+                items.append((name, [first, second.split(","), *rest.split(",")], line))
             else:
                 items.append((name, [*map(_plain_argument, _split_arguments(mixed))], line))
             at = found.end()

@@ -7,6 +7,7 @@ from mzn_kcsat.csp.constraints import (
     FALSE,
     TRUE,
     Clause,
+    Condition,
     Element,
     Linear,
     Member,
@@ -146,7 +147,9 @@ def _order(or_equal: bool) -> Lowering:
     return lower
 
 
-def _operation(combine: Callable[[Model, int, int], int]) -> Lowering:
+def _operation(define: Callable[[int, int, int], Condition]) -> Lowering:
+    """`define` takes an element's literals in the operands, and makes a third one the outcome."""
+
     def lower(
         model: Model,
         one: SetVariable,
@@ -155,7 +158,12 @@ def _operation(combine: Callable[[Model, int, int], int]) -> Lowering:
         control: int,
         equivalent: bool,
     ) -> None:
-        pairs = [(c, combine(model, a, b)) for a, b, c in _columns(one, other, result)]
+        pairs = []
+        for a, b, claimed in _columns(one, other, result):
+            outcome = claimed if control == TRUE else model.new_boolean()
+            model.add(define(a, b, outcome))
+            if outcome != claimed:
+                pairs.append((claimed, outcome))
         _all_agree(model, pairs, control, equivalent)
 
     return lower
@@ -163,10 +171,10 @@ def _operation(combine: Callable[[Model, int, int], int]) -> Lowering:
 
 reifiable("set_le", "ss")(_order(or_equal=True))
 reifiable("set_lt", "ss")(_order(or_equal=False))
-reifiable("set_union", "sss")(_operation(_either))
-reifiable("set_intersect", "sss")(_operation(_both))
-reifiable("set_diff", "sss")(_operation(lambda model, a, b: _both(model, a, ~b)))
-reifiable("set_symdiff", "sss")(_operation(_differ))
+reifiable("set_union", "sss")(_operation(lambda a, b, c: Clause((a, b), c, True)))
+reifiable("set_intersect", "sss")(_operation(lambda a, b, c: Clause((~a, ~b), ~c, True)))
+reifiable("set_diff", "sss")(_operation(lambda a, b, c: Clause((~a, b), ~c, True)))
+reifiable("set_symdiff", "sss")(_operation(lambda a, b, c: Parity((a, b), c, True)))
 
 
 @reifiable("array_set_element", "iSs")
