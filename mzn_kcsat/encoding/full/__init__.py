@@ -52,7 +52,8 @@ def _plan(model: Model, problem: Presolved, settings: Settings, reach: int) -> E
     limit = settings.size_limit * 10**6
     try:
         lowering = Lowering(ranged, unbounded_in(problem), settings.encoding, limit)
-        return Encoder(lowering, problem.domains[: len(model.domains)], settings)
+        decisions = [x for branching in model.guidance.branchings for x in branching.variables]
+        return Encoder(lowering, problem.domains[: len(model.domains)], decisions, settings)
     except TooLargeError as error:
         return error.culprit
     except TooManyPrimitivesError as error:

@@ -40,9 +40,16 @@ class Encoder(FullEncoding):
     """Its constructor only plans, and refuses what is too large. `build` writes the clauses."""
 
     def __init__(
-        self, lowering: Lowering, true_domains: Sequence[Domain], settings: Settings
+        self,
+        lowering: Lowering,
+        true_domains: Sequence[Domain],
+        decisions: Sequence[int],
+        settings: Settings,
     ) -> None:
-        """`true_domains` are those of the model's variables before any range was assumed."""
+        """`true_domains` are those of the model's variables before any range was assumed.
+
+        The `decisions` get the lowest numbers, where SAT solvers start before they have learnt.
+        """
         self.cnf = Cnf()
         self.lowering = lowering
         self.plan = Plan(settings.size_limit * 10**6)
@@ -55,6 +62,8 @@ class Encoder(FullEncoding):
         self._integers: dict[int, Integer] = {}
         self._literals: dict[int, int] = {}
         self._uses = self._count_uses()
+        for x in decisions:
+            self.integer(x).layout()
         self._plan_constraints()
         self._layouts = [self.integer(x).layout() for x in range(len(true_domains))]
         for integer in self._integers.values():
@@ -190,6 +199,9 @@ class Encoder(FullEncoding):
         forbidden = prod(x.domain.size for x in variables) - len(c.cells) // len(variables)
         if self.lowering.encoding in ("auto", "log") and 4 * forbidden <= len(c.cells):
             style = Style.NOGOODS
+        elif self.lowering.encoding == "auto" and len(variables) == 3:
+            narrow.transitions(self.plan, variables, c.rows())
+            return
         narrow.table(self.plan, style, variables, c.cells)
 
     def _product(self, c: Product) -> None:

@@ -99,6 +99,36 @@ def table(plan: Plan, style: Style, variables: Sequence[Integer], cells: Sequenc
     )
 
 
+def transitions(plan: Plan, variables: Sequence[Integer], rows: Sequence[Sequence[int]]) -> None:
+    """A table of three columns, with one Boolean for all rows that differ only in the middle one.
+
+    In an automaton most letters lead to the same state, so this is far smaller than a Boolean for
+    each row, and unit propagation still gives arc consistency.
+    """
+    for x in variables:
+        x.plan_value_literals()
+
+    def write() -> None:
+        formula = plan.formula
+        literals = [dict(zip(x.values, x.value_literals(), strict=True)) for x in variables]
+        arcs = defaultdict(list)
+        for source, letter, target in rows:
+            arcs[source, target].append(letter)
+        supporters: list[dict[int, list[int]]] = [{v: [] for v in x.values} for x in variables]
+        for arc, (ends, letters) in zip(plan.new_variables(len(arcs)), arcs.items(), strict=True):
+            outside = formula.conjunction([-literals[1][letter] for letter in letters])
+            formula.implies_all(arc, (literals[0][ends[0]], -outside, literals[2][ends[1]]))
+            supporters[0][ends[0]].append(arc)
+            supporters[2][ends[1]].append(arc)
+            for letter in letters:
+                supporters[1][letter].append(arc)
+        for own, supports in zip(literals, supporters, strict=True):
+            for value, arcs_with_value in supports.items():
+                formula.add([-own[value], *arcs_with_value])
+
+    plan.later(9 * len(rows) + sum(x.domain.size for x in variables), write)
+
+
 def _relation_size(style: Style, sizes: list[int], allowed: int, forbidden: int, guard: int) -> int:
     """`allowed` and `forbidden` are upper bounds on the numbers of such tuples."""
     arity, is_guarded = len(sizes), guard != YES
