@@ -33,9 +33,18 @@ def configuration(executable: str | list[str], library: str) -> dict[str, Any]:
 
 def installed_configuration() -> dict[str, Any]:
     """With absolute paths, so that it works outside a virtual environment too."""
-    script = Path(sys.executable).with_name("fzn-kcsat" + ".exe" * (sys.platform == "win32"))
-    executable = str(script) if script.exists() else [sys.executable, "-m", "mzn_kcsat.cli.fzn"]
-    return configuration(executable, str(library_folder("kcsat")))
+    command = installed_command("fzn-kcsat", "mzn_kcsat.cli.fzn")
+    return configuration(command if len(command) > 1 else command[0], str(library_folder("kcsat")))
+
+
+def installed_command(script: str, module: str) -> list[str]:
+    """How MiniZinc can start one of this installation's commands."""
+    path = Path(sys.executable).with_name(script + ".exe" * (sys.platform == "win32"))
+    if path.exists():
+        return [str(path)]
+    # MiniZinc follows symbolic links, which would lead Python out of its virtual environment.
+    shell = [] if sys.platform == "win32" else ["/bin/sh", "-c", 'exec "$@"', "sh"]
+    return [*shell, sys.executable, "-m", module]
 
 
 def flag_fields(options: Sequence[Option]) -> dict[str, Any]:

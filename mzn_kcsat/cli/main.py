@@ -12,6 +12,7 @@ from mzn_kcsat.errors import KcsatError
 _COMMANDS = {
     "solve": "solve",
     "encode": "encode",
+    "decode": "decode",
     "closure": "closure",
     "width": "width",
     "check": "check",

@@ -31,7 +31,7 @@ class Program:
         self._definitions: list[int] = []
         self._records: list[int] = []
         self._thresholds: dict[tuple[int, int], int] = {}
-        self._values: dict[tuple[int, int], int] = {}
+        self.value_literals: dict[tuple[int, int], int] = {}
 
     def new_variable(self, domain: Domain) -> int:
         self.domains.append(domain)
@@ -51,19 +51,23 @@ class Program:
 
     def equals(self, x: int, value: int) -> int:
         """The literal for x = value."""
-        if (x, value) not in self._values:
+        if (x, value) not in self.value_literals:
             self.define_equals(self.new_boolean(), x, value)
-        return self._values[x, value]
+        return self.value_literals[x, value]
 
     def define_at_least(self, literal: int, x: int, bound: int) -> None:
         self._thresholds[x, bound] = literal
-        if bound > MAX_VALUE:
+        if MAX_VALUE <= abs(bound) <= MAX_VALUE + 1 and not self.domains[x].is_bounded:
+            # An unbounded integer may lie on either side, and the kernel has no such literal.
+            self.linear(literal, -1, (1,), (x,), min(-bound, MAX_VALUE))
+            self.linear(~literal, 1, (1,), (x,), max(bound - 1, -MAX_VALUE - 1))
+        elif bound > MAX_VALUE:
             self._definitions += (_AT_LEAST, literal, TRUE, 2)
         else:
             self._definitions += (_AT_LEAST, literal, x, max(bound, -MAX_VALUE))
 
     def define_equals(self, literal: int, x: int, value: int) -> None:
-        self._values[x, value] = literal
+        self.value_literals[x, value] = literal
         if abs(value) > MAX_VALUE:
             self._definitions += (_EQUALS, literal, TRUE, 0)
         else:

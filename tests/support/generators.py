@@ -78,6 +78,24 @@ def _boolean_sum(g):
     return basic.Linear(coefficients, variables, relation, g.random.randint(-1, 4), *control)
 
 
+def _grouped_sum(g):
+    """A sum over Booleans that exclude each other. It adds the constraints that make them so."""
+    model, rng = g.model, g.random
+    booleans = [model.new_boolean() for _ in range(rng.randint(3, 4))]
+    if g.flag():
+        x = g.integer(0, 3)
+        for b, value in zip(booleans, rng.sample(range(4), len(booleans)), strict=True):
+            model.add(basic.Linear((1,), (x,), Relation.EQUAL, value, b, True))
+    else:
+        relation = rng.choice(list(Relation))
+        model.add(basic.Linear([1] * len(booleans), booleans, relation, 1))
+    variables = booleans + rng.sample(booleans, g.flag()) + g.integers(0, 2)
+    relation = rng.choice(list(Relation))
+    return basic.Linear(
+        g.numbers(len(variables)), variables, relation, rng.randint(-3, 5), *g.control()
+    )
+
+
 def _comparison(g):
     control = g.control()
     relation, offset = g.random.choice(list(Relation)), g.random.choice([0, 0, -1, 1, 2])
@@ -139,6 +157,19 @@ def _disjunctive(g):
     return wide.Disjunctive(starts, _amounts(g, len(starts)), g.flag())
 
 
+def _tight_disjunctive(g):
+    """Windows so tight that reasoning about sets of tasks has something to find."""
+    lengths = g.numbers(4, 1, 3)
+    horizon = sum(lengths) + g.random.randint(0, 2)
+    windows = [(g.random.choice([0, 0, 1, 2]), horizon - length) for length in lengths]
+    if prod(each.size for each in g.model.domains) > 1:
+        return _disjunctive(g)
+    starts = [g.model.new_variable(Domain.between(*window)) for window in windows]
+    durations = [g.model.constant(length) for length in lengths[1:]]
+    durations.append(g.model.new_variable(Domain.between(lengths[0] - 1, lengths[0])))
+    return wide.Disjunctive(starts, durations[-1:] + durations[:-1], g.flag())
+
+
 def _operation(kind, low, high):
     return lambda g: kind(g.integer(-6, 7), g.integer(), g.integer(low, high))
 
@@ -149,6 +180,7 @@ KINDS = {
     "member": lambda g: basic.Member(g.integer(), g.domain(), *g.control()),
     "linear": _linear,
     "boolean_sum": _boolean_sum,
+    "grouped_sum": _grouped_sum,
     "comparison": _comparison,
     "element": lambda g: basic.Element(g.integer(0, 4), g.integers(0, 4, -1, 2), g.integer(-1, 2)),
     "lookup": lambda g: basic.Lookup(
@@ -167,6 +199,7 @@ KINDS = {
     "inverse": _inverse,
     "cumulative": _cumulative,
     "disjunctive": _disjunctive,
+    "tight_disjunctive": _tight_disjunctive,
     "circuit": _circuit(may_skip=False),
     "subcircuit": _circuit(may_skip=True),
 }
@@ -184,7 +217,9 @@ def mixed_model(seed, space=5000):
     generator = Generator(seed, space, reuse=0.4)
     model, rng = generator.model, generator.random
     for _ in range(rng.randint(3, 7)):
-        model.add(KINDS[rng.choice(list(KINDS))](generator))
+        count = len(model.constraints)
+        kinds = [kind for kind in KINDS if kind != "grouped_sum" or len(model.domains) < 4]
+        model.add(KINDS[rng.choice(kinds)](generator))
         if rng.random() < 0.97 and not brute_force(model):
-            model.constraints.pop()
+            del model.constraints[count:]
     return model

@@ -36,5 +36,7 @@ def encode(problem: Presolved, encoding: str) -> Context:
     context = Context(problem, LIMITS[encoding])
     for constraint in problem.constraints:
         _ENCODERS[type(constraint)](context, constraint)
+    linear.encode_long_sums(context)
     linear.link_values(context)
+    combinatorial.finish_lookups(context)
     return context

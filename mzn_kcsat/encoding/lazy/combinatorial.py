@@ -8,8 +8,22 @@ from mzn_kcsat.encoding.lazy.context import Context
 
 
 def encode_lookup(context: Context, c: Lookup) -> None:
-    cells = [v for at in context.domains[c.index] for v in (at, c.entries[at - 1])]
-    encode_table(context, Table((c.index, c.result), cells))
+    context.use_values_of([c.index])
+    context.lookups.append(c)
+
+
+def finish_lookups(context: Context) -> None:
+    """A result that is only ever added or compared, such as a cost, needs no value literals."""
+    for c in context.lookups:
+        positions = list(context.domains[c.index])
+        entries = [c.entries[at - 1] for at in positions]
+        if context.uses_values_of(c.result):
+            cells = [v for row in zip(positions, entries, strict=True) for v in row]
+            context.record("table", (c.index, c.result), cells)
+        else:
+            context.record(
+                "choice", c.result, [context.equals(c.index, at) for at in positions], *entries
+            )
 
 
 def encode_element(context: Context, c: Element) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import Linear
+from mzn_kcsat.csp.constraints import Linear, Lookup
 from mzn_kcsat.csp.presolve import Presolved
 from mzn_kcsat.encoding.program import Program
 
@@ -44,6 +44,9 @@ class Context(Program):
         self.aliases = problem.aliases
         # Equations are linked value by value at the end, if their variables' values matter.
         self.short_equations: list[Linear] = []
+        # These wait for the end too, when all value literals are known.
+        self.long_sums: list[Linear] = []
+        self.lookups: list[Lookup] = []
         self._by_value: set[int] = set()
         self.divisions: dict[tuple[int, int], tuple[int, int]] = {}
 

@@ -6,15 +6,29 @@ from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, Linear, Membe
 from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.csp.presolve import solutions_of_unary
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.encoding.lazy.groups import Groups
 from mzn_kcsat.encoding.lazy.logic import encode_member
 
 
 def encode_linear(context: Context, c: Linear) -> None:
-    if len(c.variables) <= 3:
-        c = _without_constants(context, c)
-        if len(c.variables) == 1:
-            _encode_unary(context, c)
-            return
+    if len(c.variables) > 3:
+        context.long_sums.append(c)
+        return
+    c = _without_constants(context, c)
+    if len(c.variables) == 1:
+        _encode_unary(context, c)
+    else:
+        _encode_sum(context, c)
+
+
+def encode_long_sums(context: Context) -> None:
+    if context.long_sums:
+        groups = Groups(context)
+        for c in context.long_sums:
+            _encode_sum(context, groups.regroup(c))
+
+
+def _encode_sum(context: Context, c: Linear) -> None:
     otherwise = ~c.control if c.equivalent else FALSE
     if c.relation is AT_MOST:
         context.linear(c.control, 1, c.coefficients, c.variables, c.constant)

@@ -1,13 +1,28 @@
 """Cumulative and disjunctive resources."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 from mzn_kcsat.csp.constraints import TRUE
 from mzn_kcsat.csp.globals import Cumulative, Disjunctive
 from mzn_kcsat.encoding.lazy.context import Context
 
+Task = tuple[int, int]  # start and duration
+
+_MOST_EDGE_FINDING_TASKS = 200
+_LATEST_EDGE_FINDING_TIME = 2**40
+
 
 def encode_cumulative(context: Context, c: Cumulative) -> None:
+    domains = context.domains
+    _time_table(context, c)
+    # Tasks that each need over half of the resource cannot overlap.
+    tasks = zip(c.starts, c.durations, c.demands, strict=True)
+    large = [(s, d) for s, d, r in tasks if 2 * domains[r].min > domains[c.capacity].max]
+    _find_edges(context, large)
+
+
+def _time_table(context: Context, c: Cumulative) -> None:
     context.record("cumulative", c.capacity, c.starts, *c.durations, *c.demands)
     for duration, demand in zip(c.durations, c.demands, strict=True):
         # The propagator sees a demand only once its task has a compulsory part.
@@ -15,21 +30,28 @@ def encode_cumulative(context: Context, c: Cumulative) -> None:
             context.linear(context.at_least(duration, 1), 1, (1, -1), (demand, c.capacity), 0)
 
 
+def _find_edges(context: Context, tasks: Sequence[Task]) -> None:
+    if 3 <= len(tasks) <= _MOST_EDGE_FINDING_TASKS and all(
+        context.domains[x].magnitude < _LATEST_EDGE_FINDING_TIME for task in tasks for x in task
+    ):
+        starts, durations = zip(*tasks, strict=True)
+        context.record("edge_finding", starts, *durations)
+
+
 def encode_disjunctive(context: Context, c: Disjunctive) -> None:
     domains = context.domains
     tasks = list(zip(c.starts, c.durations, strict=True))
-    pairs = combinations(tasks, 2)
+    _find_edges(context, tasks)
     if len(tasks) > context.limits.ordered_tasks:
-        ones = [TRUE] * len(tasks)
-        encode_cumulative(context, Cumulative(c.starts, c.durations, ones, TRUE))
+        _time_table(context, Cumulative(c.starts, c.durations, [TRUE] * len(tasks), TRUE))
         # A cumulative ignores tasks of length 0, which a strict disjunctive does not.
         if not c.strict or all(domains[duration].min > 0 for duration in c.durations):
             return
-    for one, other in pairs:
+    for one, other in combinations(tasks, 2):
         _order(context, one, other, c.strict)
 
 
-def _order(context: Context, one: tuple[int, int], other: tuple[int, int], strict: bool) -> None:
+def _order(context: Context, one: Task, other: Task, strict: bool) -> None:
     may_vanish = [length for _, length in (one, other) if context.domains[length].min == 0]
     before = context.new_boolean()
     after = ~before

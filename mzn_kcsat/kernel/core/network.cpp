@@ -49,7 +49,7 @@ void Network::add_propagator(std::unique_ptr<Propagator> propagator) {
 void Network::watch(IntVar x, Propagator& propagator, Index tag, Lit control) {
     if (state_.is_open(x) || state_.is_open(-x)) propagator.needs_range_ = true;
     if (auditor_) auditor_->add_to_scope(propagator, x);
-    if (state_.is_fixed(x) || control == kFalse) return;
+    if (state_.is_fixed(x)) return;
     bound_watchers_.resize(std::size_t{2} * state_.integer_count());
     bound_watchers_[x.code].push_back({&propagator, tag, control});
 }
@@ -278,7 +278,8 @@ void Network::explain(Reason reason, Index position, Wide needed, std::vector<Pr
 }
 
 bool Network::explains_cheaply(const Reason& reason) const {
-    return reason.kind != Reason::Kind::Lazy || propagators_[reason.index]->explains_cheaply();
+    return reason.kind != Reason::Kind::Lazy ||
+           propagators_[reason.index]->explains_cheaply(reason.detail);
 }
 
 }  // namespace kcsat

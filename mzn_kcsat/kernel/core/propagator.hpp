@@ -57,7 +57,7 @@ public:
         return std::nullopt;
     }
     // Whether clause minimisation can afford to ask for explanations.
-    virtual bool explains_cheaply() const { return true; }
+    virtual bool explains_cheaply(Index /*detail*/) const { return true; }
     // The constraint's plain meaning, against which the checking mode audits explanations.
     virtual bool holds(const Assignment& values) const = 0;
 

@@ -66,6 +66,7 @@ private:
     void load_value_pair(Reader& record);
     void load_maximum(Reader& record);
     void load_element(Reader& record);
+    void load_choice(Reader& record);
     void load_product(Reader& record);
     void load_power(Reader& record);
     void load_distinct_values(Reader& record);
@@ -73,6 +74,7 @@ private:
     void load_table(Reader& record);
     void load_regular(Reader& record);
     void load_cumulative(Reader& record);
+    void load_edge_finding(Reader& record);
     void load_single_cycle(Reader& record);
     void load_branching(Reader& record);
     void load_hints(Reader& record);

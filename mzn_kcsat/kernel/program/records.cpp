@@ -7,6 +7,7 @@
 #include "propagators/arithmetic.hpp"
 #include "propagators/circuit.hpp"
 #include "propagators/cumulative.hpp"
+#include "propagators/disjunctive.hpp"
 #include "propagators/extensional.hpp"
 #include "propagators/linear.hpp"
 #include "propagators/selection.hpp"
@@ -31,6 +32,7 @@ const std::vector<Loader::RecordKind>& Loader::record_kinds() {
         {"value_pair", &Loader::load_value_pair},
         {"maximum", &Loader::load_maximum},
         {"element", &Loader::load_element},
+        {"choice", &Loader::load_choice},
         {"product", &Loader::load_product},
         {"power", &Loader::load_power},
         {"distinct_values", &Loader::load_distinct_values},
@@ -38,6 +40,7 @@ const std::vector<Loader::RecordKind>& Loader::record_kinds() {
         {"table", &Loader::load_table},
         {"regular", &Loader::load_regular},
         {"cumulative", &Loader::load_cumulative},
+        {"edge_finding", &Loader::load_edge_finding},
         {"single_cycle", &Loader::load_single_cycle},
         {"branching", &Loader::load_branching},
         {"hints", &Loader::load_hints},
@@ -126,7 +129,16 @@ void Loader::load_element(Reader& record) {
     for (const Lit selected : literals(record.list())) {
         options.push_back({selected, integer(record.number())});
     }
-    post_element(network_, options, result);
+    post_element(network_, std::move(options), result);
+}
+
+// result, [selecting literals] (values)
+void Loader::load_choice(Reader& record) {
+    const IntVar result = integer(record.number());
+    std::vector<Point> options;
+    for (const Lit selected : literals(record.list()))
+        options.push_back({record.number(), selected});
+    post_choice(network_, std::move(options), result);
 }
 
 // x, y, product
@@ -180,6 +192,12 @@ void Loader::load_cumulative(Reader& record) {
         tasks.push_back({starts[at], durations[at], demands[at]});
     }
     post_cumulative(network_, tasks, capacity);
+}
+
+// [starts] (durations)
+void Loader::load_edge_finding(Reader& record) {
+    const std::vector<IntVar> starts = integers(record.list());
+    post_edge_finding(network_, starts, integers(record.take(starts.size())));
 }
 
 // first node, [successors]

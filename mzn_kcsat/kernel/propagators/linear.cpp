@@ -219,7 +219,9 @@ public:
         return Difference{terms_[source].variable.integer(), -floor_divide(room, coefficient)};
     }
 
-    bool explains_cheaply() const override { return terms_.size() <= kCheapToExplain; }
+    bool explains_cheaply(Index /*detail*/) const override {
+        return terms_.size() <= kCheapToExplain;
+    }
 
     bool holds(const Assignment& values) const override {
         Wide total = 0;
@@ -358,6 +360,7 @@ void post_linear(Network& network, Lit control, LinearSum sum, Wide bound) {
     Wide least = 0;
     Wide greatest = 0;
     Wide reach = magnitude(bound);
+    Wide heaviest = 0;
     bool open_below = false;
     bool open_above = false;
     for (const auto& [coefficient, x] : sum.integers) {
@@ -370,12 +373,16 @@ void post_linear(Network& network, Lit control, LinearSum sum, Wide bound) {
     for (const auto& term : sum.booleans) {
         greatest += term.coefficient;
         reach += term.coefficient;
+        heaviest = std::max(heaviest, term.coefficient);
     }
     if (!open_above && greatest <= bound) return;
     if (!open_below && least > bound) return network.add_clause({~control});
     if (sum.integers.empty() && post_simple_boolean_sum(network, control, sum, bound)) return;
 
-    if (sum.integers.size() == 1 && sum.booleans.size() <= 1) {
+    // No literal can stand for a bound beyond 64 bits, which an unbounded integer may yet meet.
+    const bool is_extreme =
+        (open_below || open_above) && magnitude(bound) + heaviest >= kMaxValue - 1;
+    if (sum.integers.size() == 1 && sum.booleans.size() <= 1 && !is_extreme) {
         const auto [coefficient, x] = sum.integers[0];
         network.add_clause({~control, state.at_most(x, floor_divide(bound, coefficient))});
         for (const auto& [weight, literal] : sum.booleans) {

@@ -50,7 +50,9 @@ public:
             if (at != question.detail) why.at_most(arguments_[at], bound - 1);
         }
     }
-    bool explains_cheaply() const override { return arguments_.size() <= kCheapToExplain; }
+    bool explains_cheaply(Index /*detail*/) const override {
+        return arguments_.size() <= kCheapToExplain;
+    }
     bool holds(const Assignment& values) const override {
         return std::any_of(arguments_.begin(), arguments_.end(),
                            [&](IntVar x) { return values[x] >= values[result_]; });
@@ -61,59 +63,102 @@ private:
     IntVar result_;
 };
 
-// The result is at least some selected option.
-class AboveSomeOption final : public Propagator {
+// One side of an element: the result is at least the selected option.
+class AboveSelected final : public Propagator {
 public:
-    AboveSomeOption(std::vector<Option> options, IntVar result)
+    AboveSelected(std::vector<Option> options, IntVar result)
         : Propagator(options.size() > kCheapToExplain ? Priority::Long : Priority::Short),
           options_(std::move(options)),
           result_(result) {}
 
     void subscribe(Network& network) override {
-        for (const Option& option : options_) {
-            network.watch(option.x, *this, 0, option.selected);
-            network.watch(~option.selected, *this);
+        for (Index at = 0; at < options_.size(); ++at) {
+            network.watch(options_[at].x, *this, at, options_[at].selected);
+            network.watch(options_[at].selected, *this, at);
+            network.watch(~options_[at].selected, *this, at);
         }
-        network.watch(result_, *this, 0, kFalse);  // in scope, but never a reason to wake
+        network.watch(-result_, *this, kNone);
     }
-    bool wake(Network& network, Index /*tag*/, std::uint64_t /*gain*/) override {
-        const State& state = network.state();
-        const Option& support = options_[support_];
-        if (state.is_false(support.selected) || state.lb(support.x) > state.lb(result_)) {
-            network.schedule(*this);
-        }
-        return true;
+    bool wake(Network& network, Index tag, std::uint64_t /*gain*/) override {
+        State& state = network.state();
+        if (state.is_true(options_[support_].selected)) return compare(state, support_);
+        if (tag == kNone || !is_supported(state)) network.schedule(*this);
+        return tag == kNone || compare(state, tag);
     }
     bool propagate(State& state) override {
         Value lowest = kMaxValue;
-        for (Index at = 0; at < options_.size() && lowest > state.lb(result_); ++at) {
-            state.spend(1);
+        state.spend(2 * options_.size());
+        for (Index at = 0; at < options_.size(); ++at) {
+            if (!compare(state, at)) return false;
             if (state.is_false(options_[at].selected) || state.lb(options_[at].x) >= lowest)
                 continue;
             lowest = state.lb(options_[at].x);
             support_ = at;
         }
-        return state.raise(result_, lowest, lazily(0));
+        return state.raise(result_, lowest, lazily(kNone));
     }
     void explain(const State& state, Question question, Explanation& why) const override {
-        for (const Option& option : options_) {
-            if (state.lb_before(option.x, question.position) >= question.needed &&
-                (state.root_lb(option.x) >= question.needed ||
-                 !state.true_before(~option.selected, question.position))) {
-                why.at_least(option.x, question.needed);
-            } else {
-                why.literal(~option.selected);
-            }
+        if (question.detail == kNone) return explain_lowest(state, question, why);
+        const Option& option = options_[question.detail / kInferences];
+        if (question.detail % kInferences == kExcluded) {
+            const Value ceiling = -state.lb_before(-result_, question.position);
+            const Wide floor = std::max<Wide>(Wide{ceiling} + 1, state.root_lb(option.x));
+            why.at_least(option.x, floor).at_most(result_, floor - 1);
+        } else {
+            why.literal(option.selected).at_least(source(question.detail), question.needed);
         }
     }
-    bool explains_cheaply() const override { return options_.size() <= kCheapToExplain; }
+    std::optional<Difference> as_difference(const State& /*state*/, Question question,
+                                            Explanation& why) const override {
+        if (question.detail == kNone || question.detail % kInferences == kExcluded) return {};
+        why.literal(options_[question.detail / kInferences].selected);
+        return Difference{source(question.detail), 0};
+    }
+    bool explains_cheaply(Index detail) const override {
+        return detail != kNone || options_.size() <= kCheapToExplain;
+    }
     bool holds(const Assignment& values) const override {
-        return std::any_of(options_.begin(), options_.end(), [&](const Option& option) {
-            return values[option.selected] && values[option.x] <= values[result_];
-        });
+        const auto is_selected = [&](const Option& option) { return values[option.selected]; };
+        const auto found = std::find_if(options_.begin(), options_.end(), is_selected);
+        return std::count_if(options_.begin(), options_.end(), is_selected) == 1 &&
+               values[found->x] <= values[result_];
     }
 
 private:
+    // The note on an inference about one option is its number and one of these.
+    static constexpr Index kExcluded = 0;
+    static constexpr Index kResultRaised = 1;
+    static constexpr Index kOptionLowered = 2;
+    static constexpr Index kInferences = 3;
+
+    IntVar source(Index detail) const {
+        return detail % kInferences == kResultRaised ? options_[detail / kInferences].x : -result_;
+    }
+    bool is_supported(const State& state) const {
+        const Option& support = options_[support_];
+        return !state.is_false(support.selected) && state.lb(support.x) <= state.lb(result_);
+    }
+    bool compare(State& state, Index at) const {
+        const auto [selected, x] = options_[at];
+        if (state.is_false(selected)) return true;
+        const Index note = at * kInferences;
+        if (state.lb(x) > state.ub(result_))
+            return state.assign(~selected, lazily(note + kExcluded));
+        return !state.is_true(selected) ||
+               (state.raise(result_, state.lb(x), lazily(note + kResultRaised)) &&
+                state.lower(x, state.ub(result_), lazily(note + kOptionLowered)));
+    }
+    void explain_lowest(const State& state, Question question, Explanation& why) const {
+        for (const Option& option : options_) {
+            if (state.root_lb(option.x) < question.needed &&
+                state.true_before(~option.selected, question.position)) {
+                why.literal(~option.selected);
+            } else {
+                why.at_least(option.x, question.needed);
+            }
+        }
+    }
+
     std::vector<Option> options_;
     IntVar result_;
     Index support_ = 0;  // the lowest option when last looked at
@@ -126,17 +171,29 @@ void post_maximum(Network& network, const std::vector<IntVar>& arguments, IntVar
     network.post<ReachedBySome>(arguments, result);
 }
 
-void post_element(Network& network, const std::vector<Option>& options, IntVar result) {
-    std::vector<Option> possible;
-    for (const Option& option : options) {
-        post_precedence(network, option.selected, option.x, 0, result);
-        post_precedence(network, option.selected, result, 0, option.x);
-        if (!network.state().is_false(option.selected)) possible.push_back(option);
+void post_element(Network& network, std::vector<Option> options, IntVar result) {
+    if (options.empty()) return network.mark_refuted();
+    network.post<AboveSelected>(options, result);
+    for (Option& option : options) option.x = -option.x;
+    network.post<AboveSelected>(options, -result);
+}
+
+void post_choice(Network& network, std::vector<Point> options, IntVar result) {
+    State& state = network.state();
+    std::stable_sort(options.begin(), options.end(),
+                     [](Point one, Point other) { return one.value < other.value; });
+    for (auto option = options.begin(); option != options.end();) {
+        const Value value = option->value;
+        const Lit at_least = state.at_least(result, value);
+        const Lit at_most = state.at_most(result, value);
+        std::vector<Lit> support{~at_least, ~at_most};
+        for (; option != options.end() && option->value == value; ++option) {
+            network.add_clause({~option->literal, at_least});
+            network.add_clause({~option->literal, at_most});
+            support.push_back(option->literal);
+        }
+        network.add_clause(std::move(support));
     }
-    if (possible.size() < 2) return;
-    network.post<AboveSomeOption>(possible, result);
-    for (Option& option : possible) option.x = -option.x;
-    network.post<AboveSomeOption>(possible, -result);
 }
 
 }  // namespace kcsat

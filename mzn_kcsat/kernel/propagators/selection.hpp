@@ -15,7 +15,10 @@ struct Option {
     IntVar x;
 };
 
-// The result equals each selected option, on bounds. The caller makes sure that one is selected.
-void post_element(Network& network, const std::vector<Option>& options, IntVar result);
+// The result equals the selected option. The caller makes sure that exactly one is selected.
+void post_element(Network& network, std::vector<Option> options, IntVar result);
+
+// The same for constants, as clauses over the bounds of the result.
+void post_choice(Network& network, std::vector<Point> options, IntVar result);
 
 }  // namespace kcsat

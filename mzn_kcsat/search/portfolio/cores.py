@@ -72,7 +72,7 @@ class Cores(Tactic):
 
     @cached_property
     def _side(self) -> Workbench:
-        """An engine of its own, where the best cost is no constraint that cores could hide behind."""
+        """An engine of its own: under a bound on the cost, every satisfiable call is hard."""
         seed = self.bench.random.getrandbits(64)
         return Workbench(self.bench.engine.sibling(seed), self.bench.model, seed)
 

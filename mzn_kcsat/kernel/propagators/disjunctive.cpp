@@ -1,0 +1,142 @@
+#include "propagators/disjunctive.hpp"
+
+#include "propagators/backoff.hpp"
+
+namespace kcsat {
+
+namespace {
+
+// If a task and a set of others cannot all end by the set's deadline, the task comes after the
+// whole set. This is the quadratic algorithm of Nuijten (1994), which wins at the usual sizes.
+class EdgeFinding final : public Propagator {
+public:
+    EdgeFinding(const std::vector<IntVar>& starts, const std::vector<IntVar>& durations)
+        : Propagator(Priority::Global) {
+        for (std::size_t at = 0; at < starts.size(); ++at) {
+            forwards_.push_back({starts[at], durations[at], false, 0, 0, 0});
+            backwards_.push_back({starts[at], durations[at], true, 0, 0, 0});
+        }
+    }
+
+    void subscribe(Network& network) override {
+        for (const Job& job : forwards_) {
+            network.watch_bounds(job.start, *this);
+            network.watch(job.duration, *this);
+        }
+    }
+    bool propagate(State& state) override {
+        return backoff_.run(state,
+                            [&] { return sweep(state, forwards_) && sweep(state, backwards_); });
+    }
+    bool holds(const Assignment& values) const override {
+        for (const Job& one : forwards_) {
+            for (const Job& other : forwards_) {
+                const Wide gap = values[other.start] - values[one.start];
+                const bool overlap = gap >= 0 && gap < values[one.duration];
+                if (&one != &other && overlap && values[other.duration] > 0) return false;
+            }
+        }
+        return true;
+    }
+
+private:
+    // The part of a task that its least duration covers. Mirrored, time runs backwards.
+    struct Job {
+        IntVar start;
+        IntVar duration;
+        bool is_mirrored;
+        Value release;
+        Value deadline;
+        Value length;
+
+        // Its start in its own time is `signed_start() - shift()`.
+        IntVar signed_start() const { return is_mirrored ? -start : start; }
+        Value shift() const { return is_mirrored ? length : 0; }
+        void explain_release(Explanation& why, Value from) const {
+            why.at_least(signed_start(), from + shift()).at_least(duration, length);
+        }
+        void explain_window(Explanation& why, Value from, Value until) const {
+            explain_release(why, from);
+            why.at_most(signed_start(), until - length + shift());
+        }
+        bool is_due_by(Value time) const { return length > 0 && deadline <= time; }
+    };
+
+    bool sweep(State& state, std::vector<Job>& jobs) {
+        for (Job& job : jobs) {
+            job.length = state.lb(job.duration);
+            job.release = state.lb(job.signed_start()) - job.shift();
+            job.deadline = state.ub(job.signed_start()) - job.shift() + job.length;
+        }
+        resort(jobs, [](const Job& job) { return job.release; });
+        state.spend(jobs.size() * (4 + jobs.size() / 2));
+        later_work_.resize(jobs.size());
+        return std::all_of(jobs.begin(), jobs.end(), [&](const Job& last) {
+            return last.length == 0 || examine(state, jobs, last.deadline);
+        });
+    }
+
+    // Looks at the jobs that are due by a deadline.
+    bool examine(State& state, const std::vector<Job>& jobs, Value deadline) {
+        Value work = 0;
+        Value completion = -kMaxValue;
+        std::size_t critical = 0;  // the due jobs from here on end no sooner than `completion`
+        for (std::size_t at = jobs.size(); at-- > 0;) {
+            const bool is_due = jobs[at].is_due_by(deadline);
+            if (is_due) work += jobs[at].length;
+            later_work_[at] = work;
+            if (!is_due || jobs[at].release + work <= completion) continue;
+            completion = jobs[at].release + work;
+            critical = at;
+            if (completion <= deadline) continue;
+            Explanation why(state);
+            explain_due(why, jobs, at, jobs.size(), jobs[at].release, completion - 1, deadline);
+            return state.fail(why.reason());
+        }
+        // The latest end of the due jobs that are released from some earlier job on.
+        Value reach = -kMaxValue;
+        std::size_t first = 0;
+        for (std::size_t at = 0; at < jobs.size(); ++at) {
+            const Job& job = jobs[at];
+            if (job.release + later_work_[at] > reach) {
+                reach = job.release + later_work_[at];
+                first = at;
+            }
+            if (job.length == 0 || job.deadline <= deadline || reach + job.length <= deadline)
+                continue;
+            // Only the jobs from `first` on are known to come before it.
+            if (first > critical || completion + job.shift() <= state.lb(job.signed_start()))
+                continue;
+            const Value from = jobs[first].release;
+            const Value until = reach + job.length - 1;
+            Explanation why(state);
+            explain_due(why, jobs, first, critical, from, until, deadline);
+            explain_due(why, jobs, critical, jobs.size(), jobs[critical].release, until, deadline);
+            job.explain_release(why, from);
+            if (!state.raise(job.signed_start(), completion + job.shift(), why.reason()))
+                return false;
+        }
+        return true;
+    }
+
+    static void explain_due(Explanation& why, const std::vector<Job>& jobs, std::size_t first,
+                            std::size_t last, Value from, Value until, Value deadline) {
+        for (std::size_t at = first; at < last; ++at) {
+            if (jobs[at].is_due_by(deadline)) jobs[at].explain_window(why, from, until);
+        }
+    }
+
+    std::vector<Job> forwards_;
+    std::vector<Job> backwards_;
+    std::vector<Value> later_work_;
+    Backoff backoff_;
+};
+
+}  // namespace
+
+void post_edge_finding(Network& network, const std::vector<IntVar>& starts,
+                       const std::vector<IntVar>& durations) {
+    network.post<EdgeFinding>(starts, durations);
+}
+
+}  // namespace kcsat
