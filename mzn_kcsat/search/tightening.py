@@ -7,6 +7,7 @@ from mzn_kcsat.csp.presolve import Presolved
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.encoding.full.ranges import infer_again, unbounded_in
 from mzn_kcsat.engines.builtin import STEP_WORK, BuiltinEngine
+from mzn_kcsat.errors import KcsatError
 
 _PROPAGATION_WORK = 20 * STEP_WORK
 _MOST_IMAGES = 2000
@@ -16,21 +17,26 @@ def tighten(problem: Presolved) -> Presolved | None:
     """Keep every solution, and return None only if there is none. Nothing is searched."""
     if unbounded_in(problem):
         return problem
-    engine = BuiltinEngine(Model(), lazy.encode(problem, "lazy"), seed=0)
+    try:
+        engine = BuiltinEngine(Model(), lazy.encode(problem, "lazy"), seed=0)
+    except KcsatError:
+        # Its numbers are too large for the propagators, which is no obstacle to adders.
+        return problem
     # Under an assumption that is false, the engine stops as soon as it has propagated.
     engine.assume([(TRUE, 0)])
     if engine.kernel.solve(_PROPAGATION_WORK) is False and not engine.kernel.core():
         return problem
-    domains = [
-        domain & Domain.between(*engine.kernel.root_bounds(x))
-        for x, domain in enumerate(problem.domains)
-    ]
+    domains = list(problem.domains)
+    for x, domain in enumerate(domains):
+        if (bounds := engine.kernel.root_bounds(x)) != (domain.min, domain.max):
+            domains[x] &= Domain.between(*bounds)
     images = [
         image
         for c in problem.constraints
         if isinstance(c, Linear | Product) and (image := _image(c, domains))
     ]
-    return infer_again(problem._replace(domains=domains), images)
+    problem = problem._replace(domains=domains)
+    return infer_again(problem, images) if images else problem
 
 
 def _image(c: Linear | Product, domains: list[Domain]) -> Member | None:

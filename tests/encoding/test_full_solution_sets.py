@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from mzn_kcsat.csp.constraints import EQUAL, Linear, Product, Relation, variable_of
+from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Linear, Product, Relation, variable_of
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import AllDifferent
 from mzn_kcsat.csp.model import Model, Objective
@@ -82,11 +82,15 @@ def test_long_sums(variant):
         assert solve_all(g.model, **variant) == brute_force(g.model), seed
 
 
-def test_at_most_one_of_many(variant):
+@pytest.mark.parametrize(("relation", "count"), [(EQUAL, 1), (AT_MOST, 2), (AT_MOST, 3)])
+def test_few_of_many(relation, count, variant):
     model = Model()
-    booleans = [model.new_boolean() for _ in range(9)]
-    model.add(Linear([1] * 8, booleans[1:], EQUAL, 1, control=booleans[0]))
+    control, *booleans = [model.new_boolean() for _ in range(10)]
+    model.add(Linear([1] * 9, booleans, relation, count, control))
     assert solve_all(model, **variant) == brute_force(model)
+
+
+def test_many_take_one_value(variant):
     model = Model()
     model.add(AllDifferent([model.new_variable(Domain.of((0, at))) for at in range(1, 9)]))
     assert len(solve_all(model, **variant)) == 9
@@ -99,5 +103,5 @@ def test_numbers_near_64_bits(encoding):
     y = model.new_variable(Domain.of((-1, 1, 2**31)))
     z = model.new_variable(Domain.of((-(2**63) + 1, 3, 2**31, 2**62, 2**63 - 1)))
     model.add(Product(x, y, z))
-    model.add(Linear((2**62, -(2**62), 5), (x, z, y), Relation.AT_MOST, 4))
+    model.add(Linear((2**62, -(2**62), 5), (x, z, y), AT_MOST, 4))
     assert solve_all(model, encoding=encoding) == brute_force(model) != []

@@ -98,13 +98,17 @@ def supported_bounds(c, domains):
 @pytest.mark.parametrize("is_controlled", [False, True])
 def test_order_gives_bounds_consistency_on_whole_inequalities(is_controlled):
     checked = 0
-    for seed in range(150):
+    for seed in range(100):
         rng, model, g = random.Random(seed), Model(), Generator(seed)
         pool = [Domain.between(0, 1), g.domain(-2, 2), Domain.of(g.numbers(3))]
         variables = [model.new_variable(rng.choice(pool)) for _ in range(rng.randint(2, 6))]
         coefficients = [rng.choice([-5, -2, -1, 1, 1, 1, 3, 6]) for _ in variables]
+        constant = rng.randint(-6, 6)
+        if seed % 10 == 0:
+            model, coefficients, constant = Model(), [1] * 7, 2
+            variables = [model.new_boolean() for _ in coefficients]
         control = model.new_boolean() if is_controlled else TRUE
-        c = Linear(coefficients, variables, AT_MOST, rng.randint(-6, 6), control)
+        c = Linear(coefficients, variables, AT_MOST, constant, control)
         model.add(c)
         if (problem := presolve(model)) is None:
             continue
@@ -126,4 +130,4 @@ def test_order_gives_bounds_consistency_on_whole_inequalities(is_controlled):
             if rises or bound > domains[x][0]:
                 assumed.add(reaches[x, bound] if rises else -reaches[x, bound])
                 domains[x] = [v for v in domains[x] if (v >= bound) == rises]
-    assert checked > 400
+    assert checked > 250

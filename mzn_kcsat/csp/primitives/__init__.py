@@ -30,7 +30,8 @@ def decompose(
     """Decompose a problem whose variables are all bounded.
 
     `keep` is asked about each constraint that is not of a primitive's type, even those that arise
-    on the way; the ones that it accepts stay whole. More than `limit` primitives are refused.
+    on the way; the ones that it accepts stay whole. Constraints that would grow to more than about
+    `limit` primitives are refused.
     """
     decomposition = Decomposition(problem, RULES, keep, limit)
     for constraint in problem.constraints:

@@ -36,11 +36,9 @@ def regular(d: Decomposition, c: Regular) -> None:
     width = len(c.alphabet)
     layers = []
     states = {c.start}
-    moves = 0
     for x in c.word:
         letters = [(at, letter) for at, letter in enumerate(c.alphabet) if letter in d.domains[x]]
-        moves += len(states) * len(letters)
-        d.reserve(moves // 4)
+        d.reserve(len(states) * len(letters) // 4)
         layer = [
             (state, letter, target)
             for state in sorted(states)
@@ -66,7 +64,7 @@ def inverse(d: Decomposition, c: Inverse) -> None:
     if len(c.forward) != len(c.backward):
         d.clause()
         return
-    d.reserve(4 * len(c.forward) ** 2)
+    d.reserve(len(c.forward) ** 2)
     for i, x in enumerate(c.forward, c.forward_first):
         for j, y in enumerate(c.backward, c.backward_first):
             d.member(y, interval(i, i), d.equals(x, j), equivalent=True)
@@ -75,7 +73,7 @@ def inverse(d: Decomposition, c: Inverse) -> None:
 def circuit(d: Decomposition, c: Circuit) -> None:
     """Ranks rise along every arc but those into the first visited node, so every cycle holds it."""
     d.add(AllDifferent(c.successors))
-    d.reserve(3 * sum(d.domains[x].size for x in c.successors))
+    d.reserve(2 * sum(d.domains[x].size for x in c.successors))
     ranks = [d.new_variable(interval(0, len(c.successors) - 1)) for _ in c.successors]
     # For each node, a literal that may be true only if all nodes before it are skipped.
     leads = [TRUE]

@@ -70,6 +70,7 @@ class Decomposition:
         self._rules = rules
         self._keep = keep
         self._limit = limit
+        self._reserved = 0
 
     def restore(self, values: Sequence[int] | Mapping[int, int]) -> list[int]:
         """The values of the model's variables, from a solution of the primitives."""
@@ -95,8 +96,12 @@ class Decomposition:
         self.origins.append(self.origin)
 
     def reserve(self, count: int) -> None:
-        """Call this before a loop that adds more primitives than its constraint has variables."""
-        if len(self.constraints) + count > self._limit:
+        """Call this before a loop that adds more primitives than its constraint has variables.
+
+        Four rows of a table count as one primitive.
+        """
+        self._reserved += count
+        if self._reserved > self._limit:
             raise TooManyPrimitivesError(self.origin)
 
     def new_variable(self, domain: Domain) -> int:

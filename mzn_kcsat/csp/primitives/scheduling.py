@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, variable_of
+from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import Cumulative, Disjunctive
 from mzn_kcsat.csp.primitives.decomposition import Decomposition, interval
 
@@ -20,7 +21,7 @@ class _Task(NamedTuple):
 
 
 def disjunctive(d: Decomposition, c: Disjunctive) -> None:
-    d.reserve(2 * len(c.starts) ** 2)
+    d.reserve(len(c.starts) ** 2)
     for one, other in combinations(map(_Task, c.starts, c.durations), 2):
         lasting = [] if c.strict else [d.at_least(task.duration, 1) for task in (one, other)]
         before, apart = d.new_boolean(), d.implied_by(*lasting)
@@ -43,7 +44,7 @@ def cumulative(d: Decomposition, c: Cumulative) -> None:
     task_times = sum(window.stop - window.start for window in windows)
     pairs = len(tasks) ** 2
     if task_times <= max(pairs, min(_TIMES_PER_TASK * pairs, _MOST_TASK_TIMES)):
-        d.reserve(4 * task_times)
+        d.reserve(2 * task_times)
         _by_time(d, tasks, windows, c.capacity)
     else:
         d.reserve(4 * pairs)
@@ -71,7 +72,8 @@ def _end_of(d: Decomposition, task: _Task) -> tuple[int, int]:
         return task.start, duration.min
     key = ("end", task.start, task.duration)
     if key not in d.shared:
-        d.shared[key] = d.new_variable(interval(start.min + duration.min, start.max + duration.max))
+        ends = ((low + duration.min, high + duration.max) for low, high in start.ranges)
+        d.shared[key] = d.new_variable(Domain.union_of(ends))
         d.linear(((1, task.start), (1, task.duration), (-1, d.shared[key])), EQUAL, 0)
     return d.shared[key], 0
 

@@ -164,7 +164,7 @@ class Encoder(FullEncoding):
             adders.encode_sum(plan, guard, terms, c.relation, c.constant)
             return
         room, span = sums.room_and_span(c, domains)
-        if sums.is_plain_count(c, domains):
+        if sums.is_plain_count(c, domains, self.lowering.encoding):
             literals = [a * self.literal(x) for a, x in pairs]
             narrow.count(plan, guard, literals, room)
             if c.relation is EQUAL:

@@ -14,7 +14,7 @@ from mzn_kcsat.csp.constraints import (
     Operation,
     Product,
 )
-from mzn_kcsat.csp.domain import BOOLEAN, Domain
+from mzn_kcsat.csp.domain import BOOLEAN, MAX_VALUE, Domain
 from mzn_kcsat.csp.globals import AllDifferent, Table
 from mzn_kcsat.csp.presolve import Presolved
 from mzn_kcsat.csp.primitives import RULES, Decomposition
@@ -24,8 +24,10 @@ from mzn_kcsat.encoding.full.plan import WIDEST_SPAN, Budget
 
 SPARSE = ("direct", "support")
 
-# The fewest literals that the primitives of a large decomposition come to on average.
-_LITERALS_PER_PRIMITIVE = 10
+# The fewest literals that the primitives of a large decomposition come to on average, and that a
+# row of an operation's table does.
+_LITERALS_PER_PRIMITIVE = 36
+_LITERALS_PER_ROW = 9
 # Up to how many pairs of operands a non-linear operation becomes a table.
 _MOST_TABULATED = {"direct": 10_000, "support": 10_000, "order": 10_000, "auto": 1000, "log": 0}
 # Under `auto`: the widest domain in a maximum, and the most values in an all_different, that are
@@ -85,14 +87,17 @@ class Lowering(Decomposition):
                 return
         if type(constraint) is Absolute and self.encoding in SPARSE and not self._is_relaxing:
             values = self.domains[constraint.argument]
-            self.reserve(values.size)
+            self.reserve(values.size // 4)
             self.table(constraint.mentions(), [(value, abs(value)) for value in values])
             return
         super().add(constraint)
 
+    def _operand_pairs(self, c: Operation) -> int:
+        return self.domains[c.left].size * (1 if c.left == c.right else self.domains[c.right].size)
+
     def _tabulate(self, c: Operation) -> None:
         left, right = self.domains[c.left], self.domains[c.right]
-        self.reserve(left.size if c.left == c.right else left.size * right.size)
+        self.reserve(self._operand_pairs(c) // 4)
         rows = [
             (x, y, z)
             for x in left
@@ -138,17 +143,20 @@ class Lowering(Decomposition):
     def _choose_adders(self, limit: int) -> None:
         """Also refuses sums that are plainly too large, before time goes into splitting them."""
         domains, budget = self.domains, Budget(limit)
+        beyond_64_bits = {x for x, domain in enumerate(domains) if domain.magnitude > MAX_VALUE}
         costs = {}
         for c, origin in zip(self.constraints, self.origins, strict=True):
             if type(c) is Product and self.encoding in ("log", "auto"):
                 self.by_bits.add(c)
             elif type(c) is Product:
-                budget.charge(domains[c.left].size * domains[c.right].size, origin)
-            elif type(c) is not Linear or sums.is_plain_count(c, domains):
+                budget.charge(_LITERALS_PER_ROW * self._operand_pairs(c), origin)
+            elif type(c) is not Linear or sums.is_plain_count(c, domains, self.encoding):
                 continue
             elif self.encoding == "log":
                 self.by_bits.add(c)
-            elif sums.room_and_span(c, domains)[1] >= WIDEST_SPAN // 2:
+            elif 2 * sums.room_and_span(c, domains)[
+                1
+            ] >= WIDEST_SPAN or not beyond_64_bits.isdisjoint(c.variables):
                 budget.charge(limit + 1 if self.encoding in SPARSE else 0, origin)
                 self.by_bits.add(c)
             elif self.encoding != "auto":
@@ -170,7 +178,7 @@ class Lowering(Decomposition):
         for c, self.origin in whole:
             if c in self.by_bits:
                 self.emit(c)
-            elif type(c) is Linear and not sums.is_plain_count(c, self.domains):
+            elif type(c) is Linear and not sums.is_plain_count(c, self.domains, self.encoding):
                 splitting.split_sum(self, c, self.encoding in SPARSE)
             elif type(c) is Table and self.encoding == "direct":
                 splitting.split_table(self, c)

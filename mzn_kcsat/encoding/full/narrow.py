@@ -21,7 +21,7 @@ class Style(IntEnum):
 
 
 def count(plan: Plan, guard: int, literals: Sequence[int], most: int) -> None:
-    """At most so many literals are true, where that is none, one, all but one or all."""
+    """At most so many of the literals are true."""
     formula = plan.formula
     if most == 0:
         formula.implies_all(guard, [-literal for literal in literals])
@@ -29,6 +29,8 @@ def count(plan: Plan, guard: int, literals: Sequence[int], most: int) -> None:
         formula.add([-guard, *[-literal for literal in literals]])
     elif most == 1:
         formula.at_most_one(guard, literals)
+    elif most < len(literals):
+        plan.later(6 * (most + 1) * len(literals), formula.at_most, guard, literals, most)
 
 
 def ordered_sum(

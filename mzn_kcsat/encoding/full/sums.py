@@ -7,6 +7,8 @@ from math import gcd, prod
 from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, TRUE, UNEQUAL, Linear
 from mzn_kcsat.csp.domain import BOOLEAN, Domain
 
+_HIGHEST_PLAIN_CEILING = 8
+
 
 def room_and_span(c: Linear, domains: Sequence[Domain]) -> tuple[int, int]:
     """How far above the sum's least value the constant is, and its greatest value is."""
@@ -18,12 +20,18 @@ def room_and_span(c: Linear, domains: Sequence[Domain]) -> tuple[int, int]:
     return room, span
 
 
-def is_plain_count(c: Linear, domains: Sequence[Domain]) -> bool:
-    """Whether it counts literals, and clauses and at-most-one constraints say all it does."""
+def is_plain_count(c: Linear, domains: Sequence[Domain], encoding: str) -> bool:
+    """Whether it counts literals in a way that needs no splitting.
+
+    That is so if clauses and at-most-one constraints say all it does, and in the order encoding
+    also for a low ceiling.
+    """
     if c.relation is UNEQUAL or any(domains[x] != BOOLEAN for x in c.variables):
         return False
     room, span = room_and_span(c, domains)
-    return span == len(c.variables) and (room <= 1 or room >= span - 1)
+    has_totalizer = c.relation is AT_MOST and encoding in ("order", "auto")
+    most = min(_HIGHEST_PLAIN_CEILING, span // 3) if has_totalizer else 1
+    return span == len(c.variables) and (room <= max(most, 1) or room >= span - 1)
 
 
 def order_clauses(c: Linear, domains: Sequence[Domain]) -> int:

@@ -67,6 +67,26 @@ void Formula::at_most_one(Literal guard, const Literals& literals) {
     }
 }
 
+// The totalizer of Bailleux and Boufkhad (CP 2003), cut off above the bound.
+void Formula::at_most(Literal guard, const Literals& literals, std::size_t most) {
+    if (literals.size() <= most) return;
+    add({-guard, -count(literals.data(), literals.size(), most + 1).back()});
+}
+
+Literals Formula::count(const Literal* inputs, std::size_t size, std::size_t cap) {
+    if (size == 1) return {kTrue, *inputs};
+    const Literals left = count(inputs, size / 2, cap);
+    const Literals right = count(inputs + size / 2, size - size / 2, cap);
+    Literals total{kTrue};
+    while (total.size() <= std::min(size, cap)) total.push_back(new_variable());
+    for (std::size_t i = 0; i < left.size(); ++i) {
+        for (std::size_t j = 0; j < right.size() && i + j <= cap; ++j) {
+            add({-left[i], -right[j], total[i + j]});
+        }
+    }
+    return total;
+}
+
 std::pair<Literal, bool> Formula::find_or_make(Gates& gates, const Literals& inputs) {
     const auto [entry, is_new] = gates.try_emplace(inputs, variable_count + 1);
     if (is_new) new_variable();

@@ -31,6 +31,7 @@ public:
 
     void implies_all(Literal guard, const Literals& literals);
     void at_most_one(Literal guard, const Literals& literals);
+    void at_most(Literal guard, const Literals& literals, std::size_t most);
 
     // Each gate is equivalent to its function of the inputs.
     Literal conjunction(Literals inputs);
@@ -48,6 +49,8 @@ private:
     void add(const Literal* begin, const Literal* end);
     // Appends the literals that are not false, and returns false if one is true.
     bool append(const Literal* begin, const Literal* end);
+    // Literal i is true if at least i inputs are, up to `cap`.
+    Literals count(const Literal* inputs, std::size_t size, std::size_t cap);
     // The gate's output, and whether it is new.
     std::pair<Literal, bool> find_or_make(Gates& gates, const Literals& inputs);
 

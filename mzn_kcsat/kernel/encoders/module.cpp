@@ -28,6 +28,7 @@ void bind_formula(nanobind::module_& module) {
         .def("add", [](Formula& self, const Literals& clause) { self.add(clause); })
         .def("implies_all", &Formula::implies_all)
         .def("at_most_one", &Formula::at_most_one)
+        .def("at_most", &Formula::at_most)
         .def("conjunction", &Formula::conjunction)
         .def("chain", &chain)
         .def("value_literals", &value_literals)
