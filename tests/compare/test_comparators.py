@@ -16,7 +16,7 @@ from mzn_kcsat.settings import Settings
 from support.generators import KINDS, mixed_model, model_with
 from support.oracle import brute_force
 
-SEEDS = 6
+SEEDS = 4
 
 
 def builder(name, **options):

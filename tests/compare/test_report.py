@@ -60,9 +60,10 @@ def test_an_untidy_end_is_mended(text, tmp_path):
         (LINE.replace('"format": 1', '"format": 2'), ":1: has format 2"),
         (LINE[:50] + "\n" + LINE, ":1: is not JSON"),
         (LINE.replace("1.9", '"1.9"'), ":1: has no valid 'seconds'"),
+        (LINE.replace("1.9", "NaN"), ":1: has no valid 'seconds'"),
         (LINE * 2, ":2: repeats a run"),
     ],
-    ids=["newer", "damaged", "mistyped", "repeated"],
+    ids=["newer", "damaged", "mistyped", "not a number", "repeated"],
 )
 def test_other_faults_are_refused_and_left_alone(text, message, tmp_path):
     with pytest.raises(KcsatError, match=message):

@@ -1,6 +1,7 @@
 """Runs on the workers of a Dask cluster, which need not see the suite's files."""
 
 import io
+import logging
 import os
 import tempfile
 import threading
@@ -27,6 +28,8 @@ _dask: Any = distributed  # only partly annotated
 class Cluster(Site):
     def __init__(self, address: str, say: Callable[[str], None]) -> None:
         self._address = address
+        # Dask logs a traceback for each failure that is reported here in a sentence.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client = _dask.Client(address, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
@@ -81,7 +84,7 @@ class Cluster(Site):
         except (CancelledError, OSError, ImportError, _dask.KilledWorker) as error:
             raise KcsatError(
                 f"the cluster at {self._address} failed: {error}\n"
-                "Finished runs are kept. Workers need this version of kcsat, and MiniZinc"
+                "Finished runs are kept. Every worker needs this version of kcsat."
             ) from None
 
 

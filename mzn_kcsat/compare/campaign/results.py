@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,7 +61,7 @@ class Result:
 
 
 def _is_number(value: Any) -> bool:
-    return type(value) in (int, float)
+    return type(value) is int or (type(value) is float and math.isfinite(value))
 
 
 def _is_trace(value: Any) -> bool:
@@ -92,7 +93,7 @@ def _parse(line: str, place: str) -> Result:
     if not isinstance(record, dict) or "format" not in record:
         raise InputError(place, "is not a result of kcsat compare")
     if record["format"] != FORMAT:
-        raise InputError(place, f"has format {record['format']}, and this kcsat reads {FORMAT}")
+        raise InputError(place, f"has format {record['format']!r}, and this kcsat reads {FORMAT}")
     for field, is_valid in _FIELDS.items():
         if field not in record or not is_valid(record[field]):
             raise InputError(place, f"has no valid '{field}'; delete the line to repeat its run")
