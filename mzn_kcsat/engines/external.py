@@ -26,18 +26,21 @@ if TYPE_CHECKING:
 _WAIT_SECONDS = 0.05
 # The child finds its modules where this process does, not in the working directory.
 _PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[5:]; "
-    "from mzn_kcsat.engines.worker import serve; serve(*sys.argv[1:5])"
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "from mzn_kcsat.engines.worker import serve; serve(sys.argv[1])"
 )
 
 
 class ExternalSolver(SatSolver):
-    def __init__(self, name: str, cnf: Cnf, seed: int, proof: ProofDraft | None) -> None:
+    def __init__(
+        self, name: str, cnf: Cnf, seed: int, proof: ProofDraft | None, is_encoding: bool
+    ) -> None:
         self.is_incremental = name != "kissat"
         self._name, self._cnf = name, cnf
         self._sent = 0
         self._truths: array[int] | None = None
         self._statistics: dict[str, int] = {}
+        proof_descriptor = -1 if proof is None else proof.fileno()
         files = ExitStack()
         self._close_files = weakref.finalize(self, files.close)
         try:
@@ -46,7 +49,7 @@ class ExternalSolver(SatSolver):
             far_end, lifeline = os.pipe()
             files.callback(os.close, lifeline)
             with open(far_end, "rb"):
-                self._process = self._spawn(seed, far_end, -1 if proof is None else proof.fileno())
+                self._process = self._spawn(far_end, proof_descriptor)
         except OSError as error:
             raise KcsatError(f"cannot start {name}: {error.strerror}") from None
         assert self._process.stdin is not None
@@ -56,15 +59,15 @@ class ExternalSolver(SatSolver):
         self._replies = files.enter_context(self._process.stdout)
         self._selector = files.enter_context(selectors.DefaultSelector())
         self._selector.register(self._replies, selectors.EVENT_READ)
+        pickle.dump((name, seed, proof_descriptor, is_encoding), self._requests)
 
-    def _spawn(self, seed: int, lifeline: int, proof: int) -> subprocess.Popen[bytes]:
-        arguments = [self._name, str(seed), str(lifeline), str(proof), *sys.path]
+    def _spawn(self, lifeline: int, proof: int) -> subprocess.Popen[bytes]:
         # Signals reach the whole process group, and it is for the parent to act on them. The child
         # inherits this mask, which also holds back the handler that python-sat installs.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
         try:
             return subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, *arguments],
+                [sys.executable, "-c", _PROGRAM, str(lifeline), *sys.path],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._complaints,

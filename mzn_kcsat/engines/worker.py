@@ -38,12 +38,15 @@ Reply = tuple[Answer, "array[int] | None", dict[str, int]]
 
 
 class _Incremental:
-    def __init__(self, name: str, seed: int, proof_descriptor: int) -> None:
+    def __init__(self, name: str, seed: int, proof_descriptor: int, is_encoding: bool) -> None:
         self._name, self._seed = name, seed
         self._solver = getattr(solvers, _CLASSES[name])()
         self._new_model: list[int] = []
         if seed and name == "cadical":
             self._solver.configure({"seed": seed % _SEED_RANGE})
+        if is_encoding and name == "cadical":
+            # An encoding numbers the model's own variables first, and most of them end up false.
+            self._solver.configure({"reverse": 1, "phase": 0})
         self._proof = None if proof_descriptor < 0 else self._log_proof(proof_descriptor)
 
     def _log_proof(self, descriptor: int) -> Any:
@@ -120,18 +123,15 @@ def _truths(model: Iterable[int], variable_count: int) -> array[int]:
     return truths
 
 
-def serve(name: str, seed: str, lifeline: str, proof_descriptor: str) -> None:
-    """Read batches of clauses and attempts from standard input, and reply to each attempt."""
+def serve(lifeline: str) -> None:
+    """Read a setup, then batches of clauses and attempts, and reply to each attempt."""
     _cnf.exit_when_closed(int(lifeline))
     gc.disable()
     replies = os.fdopen(os.dup(1), "wb")
     # A solver's own remarks must not get among the replies.
     os.dup2(2, 1)
-    solver = (
-        _Restarting(int(seed))
-        if name == "kissat"
-        else _Incremental(name, int(seed), int(proof_descriptor))
-    )
+    name, seed, *rest = pickle.load(sys.stdin.buffer)
+    solver = _Restarting(seed) if name == "kissat" else _Incremental(name, seed, *rest)
     while True:
         request = pickle.load(sys.stdin.buffer)
         if isinstance(request, array):

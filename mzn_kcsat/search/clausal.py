@@ -23,7 +23,7 @@ class _ClausalEngine(Engine):
     def __init__(self, model: Model, encoding: FullEncoding, settings: Settings) -> None:
         self._encoding = encoding
         self._proof = open_proof(settings)
-        self._solver = sat_solver(encoding.cnf, settings, self._proof)
+        self._solver = sat_solver(encoding.cnf, settings, self._proof, is_encoding=True)
         self._descent = (
             None if model.objective is None else Descent(model, encoding, self._solver, settings)
         )

@@ -19,12 +19,15 @@ from mzn_kcsat.settings import Settings
 
 Attempts = Generator[Attempt, Answer, None]
 
-_LEAP_CONFLICTS = 1000
+_LEAP_CONFLICTS = 300
 # A solver that starts from nothing needs longer to get anywhere.
 _RESTARTED_LEAP_CONFLICTS = 20_000
-_FIRST_TURN_CONFLICTS = 2000
-_TURN_GROWTH = 1.3
-_NEIGHBOURHOOD_CONFLICTS = 200
+_FIRST_TURN_CONFLICTS = 200
+_TURN_GROWTH = 1.5
+_NEIGHBOURHOOD_CONFLICTS = 100
+# Neighbourhoods get as many conflicts as the other attempts took, and fewer while they fail.
+_EFFORT_DECAY = 0.7
+_LEAST_EFFORT = 0.15
 # An attempt takes time even without a conflict: it is charged this, and more for its assumptions.
 _ATTEMPT_CHARGE = 10
 _ASSUMPTIONS_PER_CHARGE = 20
@@ -53,7 +56,7 @@ class Descent:
         self._cost = self._gain = 0
         self._fixings: dict[int, list[int]] = {}
         # The share of variables left free: in a scattered neighbourhood, and in a contiguous one.
-        self._shares = [0.2, 0.2]
+        self._shares = [0.1, 0.1]
 
     def improve_on(self, solution: array[int]) -> None:
         cost = -solution[self._objective] if self._maximise else solution[self._objective]
@@ -72,24 +75,30 @@ class Descent:
 
         `improve_on` must be called before SATISFIABLE is sent.
         """
-        turn = _FIRST_TURN_CONFLICTS
-        is_open_ended = self._is_plain or not self._solver.is_incremental
-        while True:
+        turn, effort = _FIRST_TURN_CONFLICTS, 1.0
+        while self._is_plain or not self._solver.is_incremental:
             if not self._is_plain:
-                yield from self._leaps()
-            answer = yield Attempt(self._in_range, None if is_open_ended else turn, True)
+                yield from self._leaps(_RESTARTED_LEAP_CONFLICTS)
+            if (yield Attempt(self._in_range, None, True)) is Answer.UNSATISFIABLE:
+                return
+        while True:
+            before = self._conflicts()
+            yield from self._leaps(_LEAP_CONFLICTS)
+            self._gain = 0
+            answer = yield Attempt(self._in_range, turn, True)
+            if answer is Answer.GAVE_UP:
+                answer = yield Attempt(self._in_range, turn)
+                turn = int(turn * _TURN_GROWTH)
             if answer is Answer.UNSATISFIABLE:
                 return
-            if answer is Answer.GAVE_UP:
-                yield from self._neighbourhoods(turn)
-                self._gain = 0
-                turn = int(turn * _TURN_GROWTH)
-                if (yield Attempt(self._in_range, turn)) is Answer.UNSATISFIABLE:
-                    return
+            budget, cost, gain = int(effort * (self._conflicts() - before)), self._cost, self._gain
+            if budget >= _NEIGHBOURHOOD_CONFLICTS:
+                yield from self._neighbourhoods(budget)
+                effort = 1.0 if self._cost < cost else max(_LEAST_EFFORT, effort * _EFFORT_DECAY)
+                self._gain = gain
 
-    def _leaps(self) -> Attempts:
+    def _leaps(self, limit: int) -> Attempts:
         """Ask for twice the last gain, but at most half of what may be left."""
-        limit = _LEAP_CONFLICTS if self._solver.is_incremental else _RESTARTED_LEAP_CONFLICTS
         stride = 2 * self._gain
         while (stride := min(stride, (self._cost - self._floor + 1) // 2)) > 1:
             target = self._cost - stride
@@ -113,7 +122,9 @@ class Descent:
             answer = yield Attempt(self._in_range + kept, _NEIGHBOURHOOD_CONFLICTS, True)
             spent += self._conflicts() - before
             spent += _ATTEMPT_CHARGE + len(kept) // _ASSUMPTIONS_PER_CHARGE
-            if answer is Answer.UNSATISFIABLE:
+            if answer is Answer.UNSATISFIABLE and not kept:
+                self._floor = self._cost
+            elif answer is Answer.UNSATISFIABLE:
                 self._shares[kind] = min(1.0, self._shares[kind] * _SHARE_STEP)
             elif answer is Answer.GAVE_UP:
                 self._shares[kind] = max(_LEAST_SHARE, self._shares[kind] / _SHARE_STEP)

@@ -20,8 +20,6 @@ from mzn_kcsat.settings import Settings
 
 _PROVING_ENGINES = ("builtin", "cadical", "glucose")
 _BUILTIN_OPTIONS = ("preset", "learning", "no_minimise", "branching", "restarts")
-# A limit on conflicts is only looked at between steps, so these are short.
-_LIMITED_STEP_WORK = 200_000
 
 
 def check_engine_options(settings: Settings) -> None:
@@ -44,12 +42,15 @@ def open_proof(settings: Settings) -> ProofDraft | None:
     return None if settings.proof is None else ProofDraft(settings.proof)
 
 
-def sat_solver(cnf: Cnf, settings: Settings, proof: ProofDraft | None = None) -> SatSolver:
+def sat_solver(
+    cnf: Cnf, settings: Settings, proof: ProofDraft | None = None, is_encoding: bool = False
+) -> SatSolver:
+    """`is_encoding` says that the clauses come from one of kcsat's encoders."""
     if settings.engine == "builtin":
         return BuiltinSolver(cnf, settings, None if proof is None else proof.append)
     from mzn_kcsat.engines.external import ExternalSolver
 
-    return ExternalSolver(settings.engine, cnf, settings.seed, proof)
+    return ExternalSolver(settings.engine, cnf, settings.seed, proof, is_encoding)
 
 
 class BuiltinSolver(SatSolver):
@@ -86,13 +87,14 @@ class BuiltinSolver(SatSolver):
             (~literal, -1) if literal > 0 else (-literal, 0) for literal in attempt.assumptions
         )
         self._conflict_limit = None if limit is None else engine.kernel.conflicts() + limit
+        engine.kernel.limit_conflicts(limit)
         if self._is_free and attempt.near_last_model:
             engine.use(Strategy(phase=Phase.SOLUTION))
         self._is_guided = attempt.near_last_model
 
     def step(self) -> Answer | None:
         kernel = self._engine.kernel
-        step = self._engine.step(_LIMITED_STEP_WORK) if self._is_guided else self._search.step()
+        step = self._engine.step() if self._is_guided else self._search.step()
         if self._is_logging:
             lines = kernel.take_proof()
             if self._log is not None:
