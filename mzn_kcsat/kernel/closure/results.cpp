@@ -99,8 +99,10 @@ private:
 std::pair<std::size_t, std::vector<Value>> minimal_nogoods(Tables& tables, std::size_t most) {
     std::vector<int> ids(tables.count());
     std::iota(ids.begin(), ids.end(), 0);
-    std::stable_sort(ids.begin(), ids.end(), [&](int one, int other) {
-        return tables[one].scope.size() < tables[other].scope.size();
+    std::sort(ids.begin(), ids.end(), [&](int one, int other) {
+        const Scope& first = tables[one].scope;
+        const Scope& second = tables[other].scope;
+        return first.size() != second.size() ? first.size() < second.size() : first < second;
     });
     Values values(tables.variable_count());
     std::vector<Value> listed;
