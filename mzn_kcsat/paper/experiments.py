@@ -16,7 +16,7 @@ from mzn_kcsat.paper.solvers import SCHEMES, SOLVERS, Outcome
 FORMAT = "kcsat paper results"
 VERSION = 1
 SEEDS = range(1, 6)
-QUICK_ROWS = [(w, d) for w, d in TABLE_1 if d <= {2: 7, 3: 3, 4: 2}[w]]
+QUICK_ROWS = [(w, d) for w, d in TABLE_1 if d <= {2: 8, 3: 3, 4: 2}[w]]
 
 
 class Job(NamedTuple):
@@ -57,7 +57,7 @@ class Results:
         if not isinstance(saved, dict) or saved.get("format") != FORMAT:
             raise InputError(place, "was not written by `kcsat paper`; choose another folder")
         if (version := saved.get("version")) != VERSION:
-            raise InputError(place, f"has version {version}, and this kcsat reads only {VERSION}")
+            raise InputError(place, f"has version {version!r}, and this kcsat reads only {VERSION}")
         if not isinstance(saved.get("runs"), list):
             raise InputError(place, "has no list of runs")
         outcomes = {}
@@ -72,7 +72,8 @@ def _bad_field(run: Any) -> str | None:
     kinds: dict[str, tuple[type, ...]] = dict.fromkeys(Job._fields, (int,))
     kinds.update(solver=(str,), seconds=(int, float), finished=(bool,), restarts=(int, type(None)))
     fields = run if isinstance(run, dict) else {}
-    return next((name for name in kinds if type(fields.get(name)) not in kinds[name]), None)
+    bad = next((name for name in kinds if type(fields.get(name)) not in kinds[name]), None)
+    return bad or (None if 0 <= fields["seconds"] < math.inf else "seconds")
 
 
 def plan(rows: Sequence[Row], solvers: Sequence[str]) -> list[Job]:

@@ -72,6 +72,7 @@ def test_a_solver_that_ran_out_of_time_is_tried_again_only_with_more(tmp_path):
         ("kcsat paper", "other", "was not written by"),
         ('"runs"', '"walks"', "no list of runs"),
         ("0.75", '"slow"', "run 2 has no valid 'seconds'"),
+        ("0.75", "NaN", "run 2 has no valid 'seconds'"),
         ("]", "", r"results.json:\d+: is not JSON"),
     ],
 )
