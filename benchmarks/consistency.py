@@ -26,22 +26,12 @@ def measure(model: Model, k: int) -> str:
 
 def main() -> None:
     cases = [(path, read_flatzinc(path).model, 2) for path in sys.argv[1:]] or [
+        ("chain(2, 20)", chain(2, 20), 3),
         ("chain(3, 6)", chain(3, 6), 5),
-        (
-            "partial_k_tree(200, 20, 3, tightness=0.65)",
-            partial_k_tree(200, 20, 3, tightness=0.65),
-            3,
-        ),
-        (
-            "connected_row_convex(100, 20, density=0.05)",
-            connected_row_convex(100, 20, density=0.05),
-            2,
-        ),
-        (
-            "partial_k_tree(40, 8, 25, density=0.3, tightness=0.33)",
-            partial_k_tree(40, 8, 25, density=0.3, tightness=0.33),
-            2,
-        ),
+        ("chain(4, 4)", chain(4, 4), 7),
+        ("partial 3-tree", partial_k_tree(200, 20, 3, tightness=0.65), 3),
+        ("connected row-convex", connected_row_convex(100, 20, density=0.05), 2),
+        ("partial 25-tree", partial_k_tree(40, 8, 25, density=0.3, tightness=0.33), 2),
     ]
     for name, model, k in cases:
         print(f"{name}\n  none: {measure(model, 0)}\n  k={k}:  {measure(model, k)}", flush=True)

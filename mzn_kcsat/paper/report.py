@@ -29,8 +29,8 @@ th, td {{ padding: 0.2em 0.6em; text-align: right; border-bottom: 1px solid #ddd
 <p>The experiments of Peter Jeavons and Justyna Petke on their Example 7, run by kcsat {version}.
 Shaded columns are the published figures. An empty cell was not run, and &gt; marks a time limit.
 <p>Restarts can be compared; seconds cannot, as the published ones are from a 1.66 GHz laptop. Ours
-are means of elapsed time over up to five runs. They include encoding for kcsat, start-up and
-flattening for Minion, Gecode and Toulbar2, and neither for MiniSat.
+are means of elapsed time over up to five runs. They include encoding for kcsat, start-up,
+flattening and translation for Minion, Gecode and Toulbar2, and only solving for MiniSat.
 <h2>Table 1: seconds for each solver, and restarts</h2>
 {table1}
 <h2>Table 2: the learning schemes, without minimisation</h2>

@@ -74,7 +74,7 @@ def _minisat(w: int, d: int, seed: int, limit: float) -> Outcome:
         return _timed(["minisat", "-verb=0", "-rnd-init", f"-rnd-seed={seed}", str(path)], limit)
 
 
-def _through_minizinc(solver: str, w: int, d: int, _seed: int, limit: float) -> Outcome:
+def _through_minizinc(flags: list[str], w: int, d: int, _seed: int, limit: float) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
         path = Path(folder, "chain.mzn")
         groups = group_count(w, d)
@@ -83,7 +83,7 @@ def _through_minizinc(solver: str, w: int, d: int, _seed: int, limit: float) -> 
                 f"array[1..{groups}, 1..{w}] of var 0..{d - 1}: x;\n"
                 f"constraint forall(g in 2..{groups})(sum(x[g - 1, ..]) < sum(x[g, ..]));\n"
             )
-        options = ["--solver", solver, "--time-limit", str(int(limit * 1000) + 1000)]
+        options = [*flags, "--time-limit", str(int(limit * 1000) + 1000)]
         return _timed([find_minizinc(), *options, str(path)], limit)
 
 
@@ -123,11 +123,9 @@ def _minizinc_solvers() -> set[str]:
         return set()
 
 
-def _minizinc_solver(title: str, solver: str, program: str | None = None) -> Solver:
-    def is_installed() -> bool:
-        return solver in _minizinc_solvers() and (program is None or bool(shutil.which(program)))
-
-    return Solver(title, partial(_through_minizinc, solver), is_installed)
+def _minizinc_solver(title: str, solver: str, *flags: str) -> Solver:
+    run = partial(_through_minizinc, ["--solver", solver, *flags])
+    return Solver(title, run, lambda: solver in _minizinc_solvers())
 
 
 _PAPER = Settings(preset="paper")
@@ -142,9 +140,9 @@ SCHEMES = {
 }
 # Table 1's other columns. Where the paper has the same solver, the key is its column's name.
 SOLVERS = {
-    "minion": _minizinc_solver("Minion", "org.kcsat.minion", "minion"),
+    "minion": _minizinc_solver("Minion", "org.kcsat.minion"),
     "gecode": _minizinc_solver("Gecode", "org.gecode.gecode"),
-    "toulbar2": _minizinc_solver("Toulbar2", "org.kcsat.toulbar2", "toulbar2"),
+    "toulbar2": _minizinc_solver("Toulbar2", "org.kcsat.toulbar2", "--btd"),
     "minisat": Solver("MiniSat", _minisat, lambda: shutil.which("minisat") is not None),
     "kcsat": Solver("Default kcsat", partial(_kcsat, Settings())),
     "closure": Solver("Closure at 2w-1", _closure),

@@ -86,4 +86,4 @@ def test_the_growth_curve_follows_the_published_restarts_and_the_captions_does_n
     for row, figures in TABLE_1.items():
         restarts = int(figures["minimised.restarts"])
         assert 0.7 < growth(*row) / restarts < 1.3
-        assert captioned_growth(*row) > 5 * restarts
+        assert captioned_growth(*row) > 8 * restarts
