@@ -6,7 +6,6 @@ rewrites their files in msc/.
 
 import os
 import shutil
-import sys
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -17,7 +16,7 @@ from typing import Any, NamedTuple
 import click
 
 from mzn_kcsat import __version__
-from mzn_kcsat.cli.configuration import flag_fields
+from mzn_kcsat.cli.configuration import flag_fields, installed_command
 from mzn_kcsat.cli.models import read_model
 from mzn_kcsat.cli.options import OPTIONS, Option, with_options
 from mzn_kcsat.cli.supervise import solve_and_exit
@@ -39,15 +38,6 @@ class _OwnOption(Option):
 
 def _standard(*left_out: str) -> list[Option]:
     return [option for option in OPTIONS if option.is_standard and option.field not in left_out]
-
-
-def _own_command() -> list[str]:
-    script = Path(sys.executable).with_name(_SCRIPT + ".exe" * (sys.platform == "win32"))
-    if script.exists():
-        return [str(script)]
-    # MiniZinc follows symbolic links, which would lead Python out of its virtual environment.
-    shell = [] if sys.platform == "win32" else ["/bin/sh", "-c", 'exec "$@"', "sh"]
-    return [*shell, sys.executable, "-m", "mzn_kcsat.cli.comparators"]
 
 
 class Comparator(NamedTuple):
@@ -79,7 +69,8 @@ class Comparator(NamedTuple):
         }
 
     def installed_configuration(self, found: str) -> dict[str, Any]:
-        command = [*_own_command(), self.name, "--executable", found]
+        script = installed_command(_SCRIPT, "mzn_kcsat.cli.comparators")
+        command = [*script, self.name, "--executable", found]
         return self.configuration(command, str(library_folder("kcsat")))
 
     def portable_configuration(self) -> dict[str, Any]:
