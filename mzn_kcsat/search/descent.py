@@ -98,7 +98,7 @@ class Descent:
                 self._gain = gain
 
     def _leaps(self, limit: int) -> Attempts:
-        """Ask for twice the last gain, but at most half of what may be left."""
+        """Ask for twice the last gain, but at most half of what may be left, until that is hard."""
         stride = 2 * self._gain
         while (stride := min(stride, (self._cost - self._floor + 1) // 2)) > 1:
             target = self._cost - stride
@@ -107,7 +107,7 @@ class Descent:
             if answer is Answer.SATISFIABLE:
                 stride = 2 * self._gain
             elif answer is Answer.GAVE_UP:
-                stride //= 8
+                return
             else:
                 self._floor = target + 1
                 self._encoding.cnf.add(-literal, *[-assumed for assumed in self._in_range])
