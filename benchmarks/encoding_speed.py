@@ -1,8 +1,8 @@
 """Times encoding into the built-in engine against loading the finished clauses into CaDiCaL.
 
 The first time runs from the parsed model, through presolve and encoding, to a loaded engine. The
-second is python-sat's `append_formula` alone, on ready lists. Both are CPU seconds. The models whose
-encodings have the most clauses are reported; the exit status is 1 if encoding is the slower on any.
+second is python-sat's `append_formula` alone, on ready lists. Both are CPU seconds. The models
+with the most clauses are reported; the exit status is 1 if encoding is the slower on any.
 """
 
 import argparse

@@ -1,5 +1,7 @@
 """Decompositions of the arithmetic constraints."""
 
+from functools import lru_cache
+
 from mzn_kcsat.csp.constraints import (
     AT_MOST,
     EQUAL,
@@ -19,6 +21,8 @@ from mzn_kcsat.csp.presolve import solutions_of_unary
 from mzn_kcsat.csp.primitives.decomposition import Decomposition, interval
 
 _ZERO, _ONE = interval(0, 0), interval(1, 1)
+# Many variables are compared with the same few constants.
+_solutions_of_unary = lru_cache(maxsize=4096)(solutions_of_unary)
 
 
 def linear(d: Decomposition, c: Linear) -> None:
@@ -30,8 +34,10 @@ def linear(d: Decomposition, c: Linear) -> None:
     open_terms = [term for term in terms if domains[term[1]].size > 1]
     if len(open_terms) == 1:
         [(a, x)] = open_terms
-        rest = c.constant - sum([b * domains[y].min for b, y in terms if y != x])
-        d.member(x, solutions_of_unary(a, c.relation, rest), c.control, True)
+        rest = c.constant
+        for b, y in terms:
+            rest -= b * domains[y].min if y != x else 0
+        d.member(x, _solutions_of_unary(a, c.relation, rest), c.control, True)
         return
     d.linear(terms, c.relation, c.constant, c.control)
     if c.relation is AT_MOST:

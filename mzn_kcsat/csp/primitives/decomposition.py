@@ -162,8 +162,8 @@ class Decomposition:
             if equivalent:
                 self.member(x, domain - allowed)
             return
-        inside = domain & allowed
-        if not inside or inside.size == domain.size or domain == BOOLEAN:
+        inside = allowed & domain
+        if inside.size in (0, domain.size) or domain.is_boolean:
             literal = self.within(x, inside)
             self.clause(~control, literal)
             if equivalent:
@@ -174,7 +174,7 @@ class Decomposition:
     def within(self, x: int, allowed: Domain) -> int:
         """A literal that is true exactly if x takes one of the values."""
         domain = self.domains[x]
-        inside = domain & allowed
+        inside = allowed & domain
         if not inside or inside.size == domain.size:
             return TRUE if inside else FALSE
         if domain == BOOLEAN:

@@ -8,20 +8,14 @@ from mzn_kcsat.encoding.full.plan import YES, Plan
 from mzn_kcsat.kernel._encoders import Formula
 
 # A coefficient, and the bits of a natural number.
-_Summand = tuple[int, Sequence[int]]
+Summand = tuple[int, Sequence[int]]
 
 _FULL_ADDER, _HALF_ADDER, _COMPARISON, _GATE = 50, 19, 9, 7  # literals for each bit
 
 
 def encode_sum(
-    plan: Plan,
-    guard: int,
-    terms: Sequence[tuple[int, CompactInteger]],
-    relation: Relation,
-    constant: int,
+    plan: Plan, guard: int, summands: Sequence[Summand], relation: Relation, constant: int
 ) -> None:
-    summands = [(a * x.scale, x.bits()) for a, x in terms]
-    constant -= sum([a * x.offset for a, x in terms])
     size = _size([(a, len(bits)) for a, bits in summands], constant)
     plan.later(size, _compare, plan.formula, guard, summands, relation, constant)
 
@@ -60,7 +54,7 @@ def _size(widths: Sequence[tuple[int, int]], constant: int) -> int:
 
 
 def _compare(
-    formula: Formula, guard: int, summands: Sequence[_Summand], relation: Relation, constant: int
+    formula: Formula, guard: int, summands: Sequence[Summand], relation: Relation, constant: int
 ) -> None:
     """Each side of the comparison adds up the terms that are positive there."""
     strictly = relation is AT_MOST and constant == -1
@@ -70,9 +64,9 @@ def _compare(
 
 
 def _total(
-    formula: Formula, summands: Sequence[_Summand], sign: int, constant: int
+    formula: Formula, summands: Sequence[Summand], sign: int, constant: int
 ) -> Sequence[int]:
-    addends: list[_Summand] = []
+    addends: list[Summand] = []
     most = constant
     for coefficient, bits in summands:
         rest = sign * coefficient

@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from math import prod
 from typing import Any, cast
 
@@ -65,7 +66,12 @@ class Encoder(FullEncoding):
         for x in decisions:
             self.integer(x).layout()
         self._plan_constraints()
-        self._layouts = [self.integer(x).layout() for x in range(len(true_domains))]
+        # A variable that no constraint mentions needs literals too.
+        for x in range(len(true_domains)):
+            if lowering.domains[x].size > 2:
+                self.integer(x)
+            else:
+                self.literal(x)
         for integer in self._integers.values():
             integer.finish()
         if lowering.assumed:
@@ -160,8 +166,7 @@ class Encoder(FullEncoding):
         plan, guard, domains = self.plan, self.literal(c.control), self.lowering.domains
         pairs = list(zip(c.coefficients, c.variables, strict=True))
         if c in self.lowering.by_bits:
-            terms = [(a, self._compact(x)) for a, x in pairs]
-            adders.encode_sum(plan, guard, terms, c.relation, c.constant)
+            self._binary_sum(guard, pairs, c)
             return
         room, span = sums.room_and_span(c, domains)
         if sums.is_plain_count(c, domains, self.lowering.encoding):
@@ -181,6 +186,18 @@ class Encoder(FullEncoding):
             narrow.ordered_sum(plan, guard, [(-a, x) for a, x in terms], span - room)
         if c.relation is UNEQUAL or (c.relation is EQUAL and self._gains_from_values(terms)):
             narrow.matched_values(plan, guard, terms, c.relation, room)
+
+    def _binary_sum(self, guard: int, pairs: list[tuple[int, int]], c: Linear) -> None:
+        summands: list[adders.Summand] = []
+        constant = c.constant
+        for a, x in pairs:
+            if self.lowering.domains[x].is_boolean:
+                summands.append((a, (self.literal(x),)))
+            else:
+                integer = self._compact(x)
+                summands.append((a * integer.scale, integer.bits()))
+                constant -= a * integer.offset
+        adders.encode_sum(self.plan, guard, summands, c.relation, constant)
 
     def _gains_from_values(self, terms: Sequence[tuple[int, Integer]]) -> bool:
         is_pair = self.lowering.encoding == "auto" and len(terms) == 2
@@ -215,7 +232,11 @@ class Encoder(FullEncoding):
         narrow.all_different(self.plan, [*map(self.integer, c.variables)], not self._is_sparse)
 
     def layout(self, x: int) -> Layout:
-        return self._layouts[x]
+        return self.integer(x).layout()
+
+    @cached_property
+    def _layouts(self) -> list[Layout]:
+        return [self.layout(x) for x in range(len(self._true_domains))]
 
     def decode(self, truths: Sequence[int]) -> array[int]:
         return array("q", [layout.read(truths) for layout in self._layouts])

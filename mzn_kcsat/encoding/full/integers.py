@@ -140,7 +140,7 @@ class CompactInteger(Integer):
         self._bits: Sequence[int] | None = None
         self._value_literals: Sequence[int] | None = None
         self._has_planned_values = False
-        self.offset, self.scale = offset_of(domain), 1
+        self.offset, self.scale = _offset_of(domain) if domain.size > 2 else domain.min, 1
 
     @classmethod
     def narrow(cls, plan: Plan, domain: Domain, literal: int) -> "CompactInteger":
@@ -149,7 +149,7 @@ class CompactInteger(Integer):
         integer._order = integer._bits = (literal,) if domain.size == 2 else ()
         integer._value_literals = (-literal, literal) if domain.size == 2 else (YES,)
         integer._has_planned_values = True
-        integer.offset, integer.scale = domain.min, domain.max - domain.min
+        integer.scale = domain.max - domain.min
         return integer
 
     def order(self) -> Sequence[int]:
@@ -193,7 +193,8 @@ class CompactInteger(Integer):
 
     def differs(self, value: int) -> list[int]:
         if self._prefers_order:
-            return [-self.at_least(value), self.at_least(value + 1)]
+            order, at = self.order(), bisect_left(self.values, value)
+            return [-order[at - 1] if at else NO, order[at] if at < len(order) else NO]
         number = value - self.offset
         return [-bit if number >> place & 1 else bit for place, bit in enumerate(self.bits())]
 
@@ -256,7 +257,7 @@ class CompactInteger(Integer):
         return Layout("log", (self.offset,), self.bits())
 
 
-def offset_of(domain: Domain) -> int:
+def _offset_of(domain: Domain) -> int:
     """0 if that costs at most one more bit, because equal offsets compare without an adder."""
     spare = domain.max.bit_length() - (domain.max - domain.min).bit_length()
     return 0 if domain.min >= 0 and spare <= 1 else domain.min
