@@ -9,9 +9,9 @@ KCSAT = str(Path(sys.executable).with_name("kcsat"))
 FZN_KCSAT = str(Path(sys.executable).with_name("fzn-kcsat"))
 
 
-def run(*command, **options):
+def run(*command, timeout=120, **options):
     words = [str(word) for word in command]
-    return subprocess.run(words, capture_output=True, text=True, timeout=120, **options)
+    return subprocess.run(words, capture_output=True, text=True, timeout=timeout, **options)
 
 
 def succeed(*command, **options):

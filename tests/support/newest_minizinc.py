@@ -25,7 +25,7 @@ def flatten_all(models):
         for text, form in models
     ]
     script = CHECKOUT / "tests" / "minizinc" / "flatten.js"
-    results = json.loads(succeed("node", script, PACKAGE, input=json.dumps(jobs)))
+    results = json.loads(succeed("node", script, PACKAGE, input=json.dumps(jobs), timeout=900))
     return [
         (None if result["code"] else result["outputFiles"]["out.fzn"], result.get("stderr", ""))
         for result in results
