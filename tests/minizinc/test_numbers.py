@@ -16,6 +16,16 @@ TOP = 2**63 - 1
         ("var int: x; constraint x mod 7 = 3 /\\ x > 1000000000000; solve minimize x;", 10**12 + 2),
         ("var int: x; var int: y; solve minimize abs(x - 123456789012) + abs(x + y);", 0),
         ("var 2..3: x; var 30..39: y; solve maximize pow(x, y);", 3**39),
+        (
+            "var 0..1000000000000: x; var 0..1000000000000: y;"
+            "constraint x + y <= 1500000000000; solve maximize x + 2 * y;",
+            25 * 10**11,
+        ),
+        (
+            "var int: x; var int: y; constraint x >= 0 /\\ y >= 0;"
+            "constraint 3 * x + 7 * y >= 1000000007; solve minimize 2 * x + 5 * y;",
+            666666672,
+        ),
         (f"var {TOP - 2}..{TOP}: x; solve maximize x;", TOP),
         (f"var {-TOP}..{2 - TOP}: x; solve minimize x;", -TOP),
     ],
@@ -45,6 +55,7 @@ def test_proven_count(constraint, count):
     "model",
     [
         "constraint wide >= 10; solve maximize wide;",
+        "constraint int_times(4294967296, 4294967296, wide); solve satisfy;",
         "var 0..70: n; constraint int_pow(2, n, wide); solve maximize n;",
         "var 3037000500..3037000501: n; constraint int_times(n, n, wide); solve satisfy;",
     ],
