@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-
 from mzn_kcsat.settings import Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -6,6 +6,7 @@ from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, Linear, Membe
 from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.csp.presolve import solutions_of_unary
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.encoding.lazy.counts import Counts
 from mzn_kcsat.encoding.lazy.groups import Groups
 from mzn_kcsat.encoding.lazy.logic import encode_member
 
@@ -23,9 +24,9 @@ def encode_linear(context: Context, c: Linear) -> None:
 
 def encode_long_sums(context: Context) -> None:
     if context.long_sums:
-        groups = Groups(context)
+        groups, counts = Groups(context), Counts(context)
         for c in context.long_sums:
-            _encode_sum(context, groups.regroup(c))
+            _encode_sum(context, counts.split(groups.regroup(c)))
 
 
 def _encode_sum(context: Context, c: Linear) -> None:

@@ -30,7 +30,7 @@ Reason Clauses::attach(const std::vector<Lit>& literals, Index glue) {
     return {Reason::Kind::Clause, ref, 0};
 }
 
-bool Clauses::propagate(Lit literal) {
+[[gnu::flatten]] bool Clauses::propagate(Lit literal) {
     const Lit falsified = ~literal;
     if (falsified.code >= watches_.size()) return true;
     std::vector<Watch>& list = watches_[falsified.code];

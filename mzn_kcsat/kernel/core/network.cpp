@@ -242,7 +242,8 @@ void Network::explain_failure(std::vector<Premise>& premises) {
     explain(failure.reason, state_.trail_size(), failure.needed, premises);
 }
 
-void Network::explain(Reason reason, Index position, Wide needed, std::vector<Premise>& premises) {
+[[gnu::flatten]] void Network::explain(Reason reason, Index position, Wide needed,
+                                       std::vector<Premise>& premises) {
     using Kind = Reason::Kind;
     if (reason.kind == Kind::Clause) {
         const Clause clause = clauses_[reason.index];

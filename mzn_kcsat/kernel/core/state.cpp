@@ -182,7 +182,7 @@ bool State::raise_strictly(IntVar x, Wide bound, Reason reason) {
     return record_failure(reason, Atom::at_most(x, static_cast<Value>(needed - 1)), needed);
 }
 
-void State::push_bound(IntVar x, Value bound, Reason reason) {
+[[gnu::flatten]] void State::push_bound(IntVar x, Value bound, Reason reason) {
     const Index position = next_position();
     changes_.push_back({lb(x), bound, x, trail_size(), last_change_[x.code]});
     last_change_[x.code] = size_of(changes_) - 1;
@@ -208,7 +208,7 @@ bool State::follow_value_literal(Lit literal) {
     return true;
 }
 
-bool State::follow_bound(const BoundChange& change) {
+[[gnu::flatten]] bool State::follow_bound(const BoundChange& change) {
     const IntVar x = change.x;
     const std::vector<Point>& points = value_literals(x);
     if (points.empty()) return true;

@@ -170,7 +170,8 @@ private:
         const IntVar start = tasks_[at].start;
         auto segment = first_segment_after(state.ub(start) + task.duration - 1);
         if (segment != profile_.end()) ++segment;
-        while (segment != profile_.begin() && (--segment)->end > state.ub(start)) {
+        while (segment != profile_.begin() && std::prev(segment)->end > state.ub(start)) {
+            --segment;
             state.spend(1);
             if (!blocks(*segment, task)) continue;
             for (Index steps = 0; state.ub(start) + task.duration > segment->begin; ++steps) {

@@ -17,7 +17,9 @@ from mzn_kcsat.search.portfolio.lineup import Role, line_up
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
 
 _FIRST_TURN = 1_000_000
-_TURNS_PER_DOUBLING = 30
+# A turn is this fraction of all work so far. Switching loses focus, so turns are short only where
+# there is progress to react to.
+_TURN_FRACTION_WITH_SOLUTION, _TURN_FRACTION_WITHOUT = 30, 5
 # A tactic that has just made progress gets up to this much more than its idle share.
 _GREATEST_BONUS = 4.0
 
@@ -53,7 +55,8 @@ class Portfolio(Engine):
             entry = min((e for e in self._entries if e.tactic.is_ready()), key=lambda e: e.due)
             now = max(now, entry.due)
             started, gap = entry.tactic.work(), self._gap()
-            yield from entry.tactic.turn(_FIRST_TURN + total // _TURNS_PER_DOUBLING)
+            fraction = _TURN_FRACTION_WITHOUT if gap is None else _TURN_FRACTION_WITH_SOLUTION
+            yield from entry.tactic.turn(_FIRST_TURN + total // fraction)
             spent = entry.tactic.work() - started
             total += spent
             entry.bonus = (entry.bonus + _GREATEST_BONUS * self._progress(gap)) / 2

@@ -104,7 +104,7 @@ class Neighbourhoods(Tactic):
         best = self.bench.best
         assert best is not None
         shuffled = self._scattered(len(self._decisions))
-        return self._runs_of(sorted(shuffled, key=best.__getitem__), count)
+        return self._runs_of(sorted(shuffled, key=lambda x: best[x]), count)
 
     def _connected(self, count: int) -> Sequence[int]:
         return self._around(self.bench.random.choice(self._decisions), count)
@@ -127,7 +127,8 @@ class Neighbourhoods(Tactic):
         """Grow a region of the constraint graph at random, and fill it up if it cannot grow."""
         links, rng = self._links, self.bench.random
         decisions = set(self._decisions)
-        found, frontier, seen = [], [start], {start}
+        found: list[int] = []
+        frontier, seen = [start], {start}
         visits = 0
         while frontier and len(found) < count and visits < 200 * count:
             at = int(rng.random() * len(frontier))

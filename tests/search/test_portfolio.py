@@ -1,0 +1,199 @@
+"""Each tactic of free search, alone and together, against brute force and closed forms."""
+
+import random
+from itertools import combinations, permutations
+from math import comb
+
+import pytest
+
+from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Lookup
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.globals import AllDifferent
+from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.csp.objective import as_weighted_sum
+from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.search import portfolio
+from mzn_kcsat.search.portfolio.cores import Cores
+from mzn_kcsat.search.portfolio.descent import Descent
+from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
+from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.settings import Settings
+from support.oracle import brute_force, optimum, solve_all
+
+
+def add_sum(model, coefficients, variables, offset=0):
+    total = model.new_variable(Domain.between(-(10**6), 10**6), "total")
+    model.add(Linear([*coefficients, -1], [*variables, total], EQUAL, -offset))
+    return total
+
+
+def weighted_model(seed):
+    """Random inequalities and clauses under an objective of nested sums, with its best value."""
+    rng, model = random.Random(seed), Model()
+    integers = [model.new_variable(Domain.between(-1, 2), f"x{at}") for at in range(3)]
+    booleans = [model.new_boolean(f"b{at}") for at in range(7)]
+    variables = integers + booleans
+    for _ in range(9):
+        model.add(Clause([rng.choice([b, b, b, ~b]) for b in rng.sample(booleans, 2 + seed % 2)]))
+    for _ in range(4):
+        weights = [rng.randint(-3, 2) for _ in range(4)]
+        model.add(Linear(weights, rng.sample(variables, 4), AT_MOST, rng.randint(-1, 2)))
+    weights = [rng.choice([1, 1, 2, 7, 30, -3]) for _ in variables]
+    values = [
+        5
+        + sum(
+            a * row[x] * (2 if x in integers else 1)
+            for a, x in zip(weights, variables, strict=True)
+        )
+        for row in brute_force(model)
+    ]
+    partial = add_sum(model, weights[:3], integers)
+    total = add_sum(model, [2, *weights[3:]], [partial, *booleans], offset=5)
+    model.objective = Objective(total, maximise=seed % 4 == 0)
+    return model, (max if model.objective.maximise else min)(values, default=None)
+
+
+def assignment_model(seed, size):
+    """A linear assignment problem, with its least cost."""
+    rng, model = random.Random(seed), Model()
+    costs = [[rng.randint(0, 50) for _ in range(size)] for _ in range(size)]
+    jobs = [model.new_variable(Domain.between(1, size), f"job{at}") for at in range(size)]
+    paid = [model.new_variable(Domain.between(0, 50)) for _ in range(size)]
+    model.add(AllDifferent(jobs))
+    for job, row, cost in zip(jobs, costs, paid, strict=True):
+        model.add(Lookup(job, row, cost))
+    model.objective = Objective(add_sum(model, [1] * size, paid), maximise=False)
+    return model, min(
+        sum(map(list.__getitem__, costs, order)) for order in permutations(range(size))
+    )
+
+
+@pytest.fixture
+def favour(monkeypatch):
+    """Give one kind of tactic nearly all the work, in turns short enough for tiny models."""
+
+    def apply(kind):
+        line_up, turns = portfolio.line_up, []
+        turn = kind.turn
+        monkeypatch.setattr(kind, "turn", lambda self, work: turns.append(work) or turn(self, work))
+        monkeypatch.setattr(portfolio, "_FIRST_TURN", 50)
+        monkeypatch.setattr(portfolio, "_GREATEST_BONUS", 0)
+        monkeypatch.setattr(
+            portfolio,
+            "line_up",
+            lambda *arguments: [
+                (tactic, 1000 if isinstance(tactic, kind) else 1)
+                for tactic, _ in line_up(*arguments)
+            ],
+        )
+        return turns
+
+    return apply
+
+
+@pytest.mark.parametrize("kind", [Descent, Cores, Neighbourhoods])
+def test_each_tactic_keeps_the_optimum_and_its_bound(kind, favour):
+    turns = favour(kind)
+    cases = [weighted_model(seed) for seed in range(40)]
+    cases += [assignment_model(seed, 6) for seed in range(10)]
+    for seed, (model, best) in enumerate(cases):
+        run = Run(model, Settings(seed=seed, check_explanations=seed % 5 == 0))
+        sign = -1 if model.objective.maximise else 1
+        for _ in run.solutions():
+            assert sign * run.objective_bound <= sign * best <= sign * run.objective, seed
+        assert run.objective == best, seed
+        assert run.status is (Status.UNSATISFIABLE if best is None else Status.COMPLETE)
+    assert len(turns) > 30
+
+
+def test_objective_as_a_sum_has_its_value_in_every_solution():
+    for seed in range(10):
+        model, best = weighted_model(seed)
+        total, model.objective = model.objective.variable, None
+        if best is None:
+            continue
+        weights, constant = as_weighted_sum(presolve(model), ~total)
+        assert len(weights) > 2
+        for values in solve_all(model):
+            terms = (a * (values[x] if x >= 0 else -values[~x]) for x, a in weights.items())
+            assert constant + sum(terms) == -values[total]
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_agree_with_brute_force(threads, monkeypatch):
+    monkeypatch.setattr(portfolio, "_FIRST_TURN", 200)
+    for seed in range(12):
+        for model, best in (weighted_model(seed), assignment_model(seed, 7)):
+            assert optimum(model, threads=threads, seed=seed) == best, seed
+
+
+def pigeons(count, holes):
+    model = Model()
+    sits = [[model.new_boolean() for _ in range(holes)] for _ in range(count)]
+    for row in sits:
+        model.add(Clause(row))
+    for one, other in combinations(sits, 2):
+        for here, also in zip(one, other, strict=True):
+            model.add(Clause((~here, ~also)))
+    return model
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_long_refutation_survives_clause_deletion_and_sharing(threads):
+    run = Run(pigeons(9, 8), Settings(threads=threads))
+    assert not list(run.solutions())
+    assert run.status is Status.UNSATISFIABLE
+    assert run.engine_statistics["nogoods"] < run.engine_statistics["failures"] > 3000
+
+
+def test_threads_find_one_solution_or_list_them_all():
+    assert len(list(Run(pigeons(4, 4), Settings(threads=2)).solutions())) == 1
+    assert len(solve_all(pigeons(4, 4), threads=2)) == 24
+
+
+@pytest.mark.parametrize(("encoding", "total"), [("auto", 1001), ("lazy", 1001), ("lazy", 40)])
+def test_long_enumeration_survives_the_reuse_of_literals(encoding, total):
+    model, parts = Model(), 4 if total < 100 else 2
+    scale = 10**9
+    amounts = [model.new_variable(Domain.between(0, total)) for _ in range(parts)]
+    scaled = [model.new_variable(Domain.between(0, total * scale)) for _ in range(parts)]
+    for amount, large in zip(amounts, scaled, strict=True):
+        model.add(Linear((scale, -1), (amount, large), EQUAL, 0))
+    model.add(Linear([1] * parts, scaled, EQUAL, total * scale))
+    found = solve_all(model, encoding=encoding)
+    assert len(found) == len(set(found)) == comb(total + parts - 1, parts - 1)
+
+
+@pytest.mark.parametrize("relation", [AT_MOST, EQUAL])
+def test_long_counts_keep_every_solution(relation):
+    model = Model()
+    booleans = [model.new_boolean() for _ in range(18)]
+    bonus, is_met = model.new_variable(Domain.between(0, 1000)), model.new_boolean()
+    model.add(Linear([1] * 18, booleans, AT_MOST, 3))
+    model.add(Linear([1] * 17 + [-1], [*booleans[1:], bonus], EQUAL, 0))
+    model.add(Linear([3] * 18, booleans, relation, 6, is_met, True))
+    found = solve_all(model, check_explanations=True)
+    assert len(found) == sum(comb(18, count) for count in range(4))
+    counts = range(3) if relation is AT_MOST else [2]
+    assert sum(values[is_met] for values in found) == sum(comb(18, count) for count in counts)
+
+
+def test_checking_mode_really_checks():
+    model, _ = assignment_model(1, 6)
+    run = Run(model, Settings(check_explanations=True))
+    list(run.solutions())
+    assert run.engine_statistics["checkedExplanations"] > 100
+
+
+def test_cycle_of_differences_on_wide_domains_is_refuted_without_creeping():
+    model = Model()
+    x, y, z = (model.new_variable(Domain.between(0, 10**15)) for _ in range(3))
+    gap = model.new_variable(Domain.between(1, 5))
+    either = model.new_boolean()
+    model.add(Linear((1, 1, -1), (x, gap, y), AT_MOST, 0))
+    model.add(Linear((1, -1), (y, z), AT_MOST, 0))
+    model.add(Linear((1, -1), (z, x), AT_MOST, 0, either))
+    model.add(Linear((2, -2), (y, x), AT_MOST, 1, ~either))
+    run = Run(model, Settings())
+    assert not list(run.solutions())
+    assert run.engine_statistics["propagations"] < 10_000
