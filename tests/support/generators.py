@@ -159,8 +159,8 @@ def _disjunctive(g):
 
 def _tight_disjunctive(g):
     """Windows so tight that reasoning about sets of tasks has something to find."""
-    lengths = g.numbers(4, 1, 3)
-    horizon = sum(lengths) + g.random.randint(0, 2)
+    lengths = [*g.numbers(3, 1, 2), 1]
+    horizon = sum(lengths) + g.random.randint(0, 1)
     windows = [(g.random.choice([0, 0, 1, 2]), horizon - length) for length in lengths]
     if prod(each.size for each in g.model.domains) > 1:
         return _disjunctive(g)
