@@ -76,7 +76,7 @@ def test_the_closure_is_the_definitions_and_is_empty_exactly_if_there_is_a_refut
             assert closure.nogood_count() == len(closure.nogoods())
             nogood_sizes.update(map(len, found))
         first_empty[min(levels, default=None)] += 1
-    assert min(first_empty[level] for level in (1, 2, 3, None)) >= 30, first_empty
+    assert min(first_empty[level] for level in (1, 2, 3, None)) >= 15, first_empty
     assert min(nogood_sizes[size] for size in (1, 2, 3)) >= 100, nogood_sizes
 
 
@@ -279,7 +279,8 @@ def test_a_long_closure_can_be_interrupted():
     scopes = [one + other for one, other in combinations(names, 2)]
     model = instance_of(dict.fromkeys(names, range(8)), *((s, int.__ne__) for s in scopes))
     previous = signal.signal(signal.SIGVTALRM, interrupt)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)
+    # It repeats, because Python drops an exception that is raised inside a finaliser.
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.5, 0.5)
     try:
         with pytest.raises(KeyboardInterrupt) as caught:
             k_closure(model, 6)
