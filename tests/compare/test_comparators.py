@@ -7,6 +7,7 @@ import pytest
 
 from mzn_kcsat.cli.comparators import COMPARATORS
 from mzn_kcsat.compare.comparators import minion, minion_format, tabulation, toulbar2
+from mzn_kcsat.compare.wcsp.wcsp_format import read_wcsp
 from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Linear, Product
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.model import Model, Objective
@@ -93,6 +94,18 @@ def test_optimisation(build):
 def test_optimisation_along_a_tree_decomposition():
     for seed in range(6 * SEEDS):
         assert_optimises(model_with_sums(seed), builder("toulbar2", btd=True), seed)
+
+
+def test_wide_functions_come_last_so_that_toulbar2_survives_reading_them(tmp_path):
+    model = Model()
+    terms = [model.new_variable(Domain.between(0, 2)) for _ in range(4)]
+    model.add(Linear([1] * 4, terms, EQUAL, 4))
+    model.add(Linear([1, -1], terms[:2], AT_MOST, -1))
+    path = tmp_path / "model.wcsp"
+    assert finished(model, builder("toulbar2", save=str(path)), all_solutions=True)
+    arities = [len(function.scope) for function in read_wcsp(str(path)).functions]
+    assert len(arities) > 1
+    assert max(arities[:-1]) <= 3 < arities[-1]
 
 
 def test_a_sum_objective_needs_no_variable(tmp_path):

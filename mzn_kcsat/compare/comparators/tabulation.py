@@ -65,6 +65,8 @@ class Tabulation:
         for constraint in problem.primitives.constraints:
             self._plan(constraint)
         functions = [CostFunction(scope, *listing()) for scope, listing in self._planned]
+        # Toulbar2 1.1.1 propagates as it reads, and crashes if that shrinks a wide function.
+        functions.sort(key=lambda function: len(function.scope) > _WIDEST_DENSE)
         names = [f"x{number}" for number in range(len(self._values))]
         self.network = Network("kcsat", names, self._values, functions, self._top)
 
