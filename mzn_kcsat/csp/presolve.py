@@ -153,7 +153,7 @@ class _Presolver:
         if negate:
             self.narrow(target, _negated(domains[alias]))
             self.narrow(alias, _negated(domains[target]))
-        elif domains[target] is not domains[alias]:
+        elif domains[target].ranges != domains[alias].ranges:
             self.narrow(target, domains[alias])
             self.narrow(alias, domains[target])
         self.aliases[alias] = ~target if negate else target
