@@ -18,7 +18,7 @@ def read_model(
     name = os.fspath(path)
     if (data or definitions) and not name.lower().endswith(".mzn"):
         raise KcsatError(f"only a .mzn model takes data, and {name} is not one")
-    return models.read_model(name, [*map(os.fspath, data)], definitions).model
+    return models.read_model(name, [os.fspath(file) for file in data], definitions).model
 
 
 def parse_flatzinc(text: str) -> Model:
