@@ -29,3 +29,9 @@ class Settings(NamedTuple):
     restarts: str = "auto"
     proof: str | None = None
     check_explanations: bool = False
+
+    def most_solutions(self, is_optimising: bool) -> int:
+        """How many solutions end the search; 0 is no limit."""
+        if self.solution_limit is not None:
+            return self.solution_limit
+        return 0 if self.all_solutions or is_optimising else 1

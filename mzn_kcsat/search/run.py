@@ -64,6 +64,7 @@ class Run:
     def _search(self, engine: Engine) -> Iterator[array[int]]:
         model = self.model
         shown = array("q", range(len(model.domains)) if model.shown is None else model.shown)
+        most_solutions = self.settings.most_solutions(model.objective is not None)
         while True:
             step = engine.step()
             self.engine_statistics = self.engine_statistics | engine.statistics()
@@ -77,18 +78,12 @@ class Run:
             self._accept(solution)
             self._note_bound(engine.objective_bound())
             yield solution
-            if self.solution_count == self._solution_limit():
+            if self.solution_count == most_solutions:
                 return
             if model.objective is None:
                 engine.exclude_solution(shown)
             else:
                 engine.improve_on(solution)
-
-    def _solution_limit(self) -> int:
-        """0 is no limit."""
-        if self.settings.solution_limit is not None:
-            return self.settings.solution_limit
-        return 0 if self.settings.all_solutions or self.model.objective else 1
 
     def _accept(self, solution: array[int]) -> None:
         if self._checker is None:

@@ -22,9 +22,7 @@ def with_strategy(engine: BuiltinEngine, model: Model, settings: Settings) -> En
     strategy = single_strategy(model, settings)
     if strategy is None:
         problem = engine.program.problem if isinstance(engine.program, Context) else None
-        wants_one = settings.solution_limit == 1 or not (
-            settings.all_solutions or settings.solution_limit is not None
-        )
+        wants_one = settings.most_solutions(is_optimising=False) == 1
         if problem is not None and settings.threads > 1 and (model.objective or wants_one):
             from mzn_kcsat.search.parallel import Parallel
 

@@ -29,7 +29,6 @@ class Cores(Tactic):
         self._weights: dict[int, int] | None = None
         self._constant = 0
         self._stratum = 0
-        self._bound = 0
         self._waiting: set[int] = set()
 
     def is_ready(self) -> bool:
@@ -44,8 +43,8 @@ class Cores(Tactic):
         end = self._side.work() + work
         engine.use(_STRATEGY)
         while self.is_ready() and self._side.work() < end:
-            floors = self._harden()
-            if self._bound >= self.bench.best_cost:
+            bound, floors = self._harden()
+            if bound >= self.bench.best_cost:
                 yield Step.EXHAUSTED
             assumed = self._next_assumptions(floors)
             engine.assume([(x, floors[x]) for x in assumed])
@@ -95,13 +94,11 @@ class Cores(Tactic):
         assert self._weights is not None
         return self._weights
 
-    def _harden(self) -> dict[int, int]:
-        """Bound the cost from below and each term from above. Return the floors of open terms."""
+    def _harden(self) -> tuple[int, dict[int, int]]:
+        """Bound each term from above. Return the cost's new floor, and those of the open terms."""
         bench, engine = self.bench, self._side.engine
         floors = {x: engine.floor_of(x) for x in self._terms}
-        bound = self._bound = self._constant + sum(
-            weight * floors[x] for x, weight in self._terms.items()
-        )
+        bound = self._constant + sum(weight * floors[x] for x, weight in self._terms.items())
         bench.engine.require_at_least(bench.cost, bound)
         gap = bench.best_cost - 1 - bound
         for x, weight in self._terms.items():
@@ -110,7 +107,7 @@ class Cores(Tactic):
                 engine.require_at_least(~x, -allowed)
             if min(ceiling, allowed) <= floors[x]:
                 del floors[x]
-        return floors
+        return bound, floors
 
     def _next_assumptions(self, floors: dict[int, int]) -> list[int]:
         weights = self._terms
