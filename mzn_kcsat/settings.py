@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Settings(NamedTuple):
-    """The command-line option behind each field is described in `mzn_kcsat.cli.options`."""
+    """The command-line option behind each field is described in `mzn_kcsat.options`."""
 
     all_solutions: bool = False
     solution_limit: int | None = None  # 0 asks for all

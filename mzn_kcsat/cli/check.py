@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import click
 
-from mzn_kcsat.cli.models import read_model, with_model
+from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.consistency.checker import check_refutation
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.files import read_text
+from mzn_kcsat.reading import read_model
 
 
 @click.command()

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import click
 
-from mzn_kcsat.cli.models import read_model, with_model
+from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.consistency import Closure, k_closure, singleton_closure, solve_by_closure
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.network import constraints_up_to
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.flatzinc.output import format_solution
+from mzn_kcsat.reading import read_model
 
 
 @click.command()

@@ -16,11 +16,12 @@ from typing import Any, NamedTuple
 import click
 
 from mzn_kcsat import __version__
-from mzn_kcsat.cli.configuration import flag_fields, installed_command
-from mzn_kcsat.cli.models import read_model
-from mzn_kcsat.cli.options import OPTIONS, Option, with_options
+from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.supervise import solve_and_exit
+from mzn_kcsat.options import OPTIONS, Option
+from mzn_kcsat.reading import read_model
 from mzn_kcsat.settings import Settings
+from mzn_kcsat.toolchain.configuration import flag_fields, installed_command
 from mzn_kcsat.toolchain.library import library_folder
 from mzn_kcsat.toolchain.registration import write_configuration
 

@@ -11,9 +11,9 @@ from typing import NoReturn
 
 import click
 
-from mzn_kcsat.cli.options import OPTIONS
 from mzn_kcsat.cli.supervise import describe_failure
 from mzn_kcsat.dimacs.text import read_dimacs
+from mzn_kcsat.options import OPTIONS
 from mzn_kcsat.search.formula import FormulaRun
 from mzn_kcsat.settings import Settings
 

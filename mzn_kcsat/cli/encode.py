@@ -5,11 +5,13 @@ from typing import Any
 
 import click
 
-from mzn_kcsat.cli.models import read_model, with_model
-from mzn_kcsat.cli.options import OPTIONS, with_options
+from mzn_kcsat.cli.models import with_model
+from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.variable_map import map_comments
 from mzn_kcsat.files import write_whole
+from mzn_kcsat.options import OPTIONS
+from mzn_kcsat.reading import read_model
 from mzn_kcsat.search.setup import build_encoding
 from mzn_kcsat.settings import Settings
 

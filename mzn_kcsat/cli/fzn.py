@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from mzn_kcsat import __version__
-from mzn_kcsat.cli.options import OPTIONS, Option, with_options
+from mzn_kcsat.cli.options import with_options
+from mzn_kcsat.options import OPTIONS, Option
 from mzn_kcsat.settings import Settings
 
 _MOST_DIGITS = 20

@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from mzn_kcsat.cli.comparators import COMPARATORS
-from mzn_kcsat.cli.configuration import installed_configuration
-from mzn_kcsat.cli.options import OPTIONS
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.options import OPTIONS
 from mzn_kcsat.toolchain import registration
+from mzn_kcsat.toolchain.configuration import installed_configuration
 
 _STANDARD_FLAGS = [option.flags[0] for option in OPTIONS if option.is_standard]
 

@@ -10,11 +10,13 @@ from typing import Any
 
 import click
 
-from mzn_kcsat.cli.configuration import installed_configuration
-from mzn_kcsat.cli.models import needs_flattening, read_model, with_model
-from mzn_kcsat.cli.options import OPTIONS, with_options
+from mzn_kcsat.cli.models import with_model
+from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.supervise import solve_and_exit
+from mzn_kcsat.options import OPTIONS
+from mzn_kcsat.reading import needs_flattening, read_model
 from mzn_kcsat.settings import Settings
+from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import find_minizinc, model_arguments, temporary_configuration
 
 

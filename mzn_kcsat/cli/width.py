@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import click
 
-from mzn_kcsat.cli.models import read_model, with_model
+from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.consistency import (
     theorem_2_bound,
     theorem_3_bound,
@@ -13,6 +13,7 @@ from mzn_kcsat.consistency import (
 )
 from mzn_kcsat.consistency.instance import Instance, roughly
 from mzn_kcsat.consistency.limits import assignment_count
+from mzn_kcsat.reading import read_model
 
 
 @click.command()

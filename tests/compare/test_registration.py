@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from mzn_kcsat.cli.comparators import COMPARATORS
-from mzn_kcsat.cli.models import read_model
 from mzn_kcsat.compare.comparators.minion_format import MinionModel, is_native
 from mzn_kcsat.compare.comparators.problem import prepare
+from mzn_kcsat.reading import read_model
 from mzn_kcsat.settings import Settings
 from support.commands import CHECKOUT, KCSAT, refusal, statistics, succeed
 

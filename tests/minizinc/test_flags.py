@@ -6,10 +6,12 @@ import sys
 import click
 import pytest
 
-from mzn_kcsat.cli.configuration import generated_files, installed_configuration
+from mzn_kcsat.cli.configuration import generated_files
 from mzn_kcsat.cli.fzn import read_plain_arguments
-from mzn_kcsat.cli.options import OPTIONS, with_options
+from mzn_kcsat.cli.options import with_options
+from mzn_kcsat.options import OPTIONS
 from mzn_kcsat.settings import Settings
+from mzn_kcsat.toolchain.configuration import installed_configuration
 from support.commands import CHECKOUT, FZN_KCSAT, refusal, run, statistics, succeed
 from support.minizinc import Answer, answer, solve
 

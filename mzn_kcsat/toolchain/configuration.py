@@ -1,0 +1,60 @@
+"""kcsat's MiniZinc solver configuration, made from the table of options."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from mzn_kcsat import __version__
+from mzn_kcsat.options import OPTIONS, Option
+from mzn_kcsat.toolchain.library import library_folder
+
+_LARGEST_IN_IDE = 2**31 - 1
+
+
+def configuration(executable: str | list[str], library: str) -> dict[str, Any]:
+    return {
+        "id": "org.kcsat.kcsat",
+        "name": "kcsat",
+        "description": "A clause-learning solver with k-consistency",
+        "version": __version__,
+        "executable": executable,
+        "mznlib": library,
+        "tags": ["cp", "lcg", "int", "set", "restart"],
+        **flag_fields(OPTIONS),
+    }
+
+
+def installed_configuration() -> dict[str, Any]:
+    """With absolute paths, so that it works outside a virtual environment too."""
+    command = installed_command("fzn-kcsat", "mzn_kcsat.cli.fzn")
+    return configuration(command if len(command) > 1 else command[0], str(library_folder("kcsat")))
+
+
+def installed_command(script: str, module: str) -> list[str]:
+    """How MiniZinc can start one of this installation's commands."""
+    path = Path(sys.executable).with_name(script + ".exe" * (sys.platform == "win32"))
+    if path.exists():
+        return [str(path)]
+    # MiniZinc follows symbolic links, which would lead Python out of its virtual environment.
+    shell = [] if sys.platform == "win32" else ["/bin/sh", "-c", 'exec "$@"', "sh"]
+    return [*shell, sys.executable, "-m", module]
+
+
+def flag_fields(options: Sequence[Option]) -> dict[str, Any]:
+    return {
+        "stdFlags": [option.flags[0] for option in options if option.is_standard],
+        "extraFlags": [_extra_flag(option) for option in options if not option.is_standard],
+    }
+
+
+def _extra_flag(option: Option) -> list[str]:
+    kind, default = "bool", "false"
+    if option.choices:
+        kind, default = ":".join(["opt", *option.choices]), option.default
+    elif option.placeholder == "FILE":
+        kind, default = "string", ""
+    elif option.placeholder:
+        kind = "int" if option.least is None else f"int:{option.least}:{_LARGEST_IN_IDE}"
+        default = str(option.default or 0)
+    return [option.flags[0], option.description, kind, default]
