@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mzn_kcsat.compare.extras import missing_extra
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.extras import missing_extra
 from mzn_kcsat.files import write_whole
 
 # The rest is imported on use: it is slow to load, and `kcsat --help` loads this file.
