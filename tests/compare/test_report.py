@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mzn_kcsat.compare import extras
+from mzn_kcsat import extras
 from mzn_kcsat.compare.campaign.plan import Campaign
 from mzn_kcsat.compare.campaign.results import Conditions, open_log
 from mzn_kcsat.compare.campaign.suites import Instance
