@@ -1,12 +1,17 @@
 """`kcsat`, the command for people."""
 
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 import click
 
 from mzn_kcsat import __version__
-from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.errors import describe_failure
 
 # Each command is a function of the same name in its module, imported only when it is needed.
 _COMMANDS = {
@@ -23,6 +28,29 @@ _COMMANDS = {
 }
 
 
+@contextmanager
+def _failures_as_messages() -> Iterator[None]:
+    try:
+        try:
+            yield
+        finally:
+            _flush_output()
+    except (click.ClickException, click.Abort, click.exceptions.Exit):
+        raise
+    except Exception as error:
+        raise click.ClickException(describe_failure(error)) from None
+
+
+def _flush_output() -> None:
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        # Otherwise Python tries again as it exits, and reports that too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -35,13 +63,16 @@ class _Commands(click.Group):
         )
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _failures_as_messages():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A name that the terminal's encoding lacks is no reason to fail.
+            sys.stdout.reconfigure(errors="backslashreplace")
+        with _failures_as_messages():
             return super().invoke(ctx)
-        except KcsatError as error:
-            raise click.ClickException(str(error)) from None
-        except MemoryError:
-            raise click.ClickException("out of memory") from None
 
 
 @click.group("kcsat", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -3,9 +3,9 @@
 import os
 import re
 
-from mzn_kcsat.dimacs.text import faults_in, read_dimacs
+from mzn_kcsat.dimacs.text import faults_in, read_dimacs, with_plain_spaces
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.files import line_at, read_text
 from mzn_kcsat.kernel import _cnf
 
 __all__ = ["check_drat"]
@@ -32,8 +32,9 @@ def check_drat(cnf_path: str | os.PathLike[str], proof_path: str | os.PathLike[s
 
 
 def _read_proof(path: str | os.PathLike[str]) -> str:
+    """An empty one is enough for clauses that unit propagation refutes."""
     try:
-        text = read_text(path)
+        text = with_plain_spaces(read_text(path))
     except InputError as error:
         if "binary" not in error.cause:
             raise
@@ -41,7 +42,7 @@ def _read_proof(path: str | os.PathLike[str]) -> str:
     header = _ANY_HEADER.match(text)
     if header and header[1] != str(FORMAT_VERSION):
         raise InputError(
-            f"{os.fspath(path)}:1",
+            f"{os.fspath(path)}:{line_at(text, header.start(1))}",
             f"the proof has format version {header[1]}, and this kcsat reads {FORMAT_VERSION}",
         )
     return text

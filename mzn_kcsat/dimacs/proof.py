@@ -11,7 +11,7 @@ from mzn_kcsat.dimacs.drat import HEADER
 from mzn_kcsat.dimacs.text import dimacs_text
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.files import unwritable, write_whole
 
 _BYTES_PER_COPY = 1 << 20
 
@@ -27,7 +27,7 @@ class ProofDraft:
             folder = os.path.dirname(path) or os.curdir
             self._lines = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
         except OSError as error:
-            raise self._unwritable(error) from None
+            raise unwritable(path, error) from None
 
     def fileno(self) -> int:
         return self._lines.fileno()
@@ -37,7 +37,7 @@ class ProofDraft:
             while lines:
                 lines = lines[self._lines.write(lines) :]
         except OSError as error:
-            raise self._unwritable(error) from None
+            raise unwritable(self._path, error) from None
 
     def publish(self, cnf: Cnf | None = None) -> None:
         """Write the proof, and beside it the clauses, if they are in no file yet."""
@@ -69,6 +69,3 @@ class ProofDraft:
             if self._is_abandoned:
                 raise KcsatError(f"{self._path}: the run was stopped before the proof was written")
             yield piece
-
-    def _unwritable(self, error: OSError) -> KcsatError:
-        return KcsatError(f"{self._path}: cannot be written: {error.strerror}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,8 +11,9 @@ from typing import TextIO
 
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.files import line_at, read_content
 from mzn_kcsat.kernel import _cnf
+from mzn_kcsat.limits import MOST_IMPLIED_VARIABLES
 
 __all__ = ["read_dimacs", "write_dimacs"]
 
@@ -21,8 +23,25 @@ _BATCH_SIZE = 1 << 18
 
 def read_dimacs(path: str | os.PathLike[str]) -> Cnf:
     """The clauses of a file, which must agree with its header."""
+    return parse_dimacs(read_content(path), os.fspath(path))
+
+
+def parse_dimacs(text: str, path: str) -> Cnf:
     with faults_in(path):
-        return unpacked(*_cnf.parse(read_text(path)))
+        cnf = unpacked(*_cnf.parse(with_plain_spaces(text)))
+    if cnf.variable_count > len(cnf.literals) + MOST_IMPLIED_VARIABLES:
+        header = re.search(r"^[^\S\n]*p", text, re.MULTILINE)
+        raise InputError(
+            f"{path}:{line_at(text, header.start() if header else 0)}",
+            f"too many variables: the header has {cnf.variable_count:,}, and the limit on those "
+            f"that are in no clause is {MOST_IMPLIED_VARIABLES:,}",
+        )
+    return cnf
+
+
+def with_plain_spaces(text: str) -> str:
+    """Text pasted from a web page has others, which the kernel does not know."""
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def unpacked(variable_count: int, literals: bytes) -> Cnf:

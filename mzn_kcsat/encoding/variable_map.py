@@ -5,8 +5,9 @@ docs/encodings.md describes the format.
 
 import json
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 from mzn_kcsat.csp.domain import Domain
@@ -14,11 +15,14 @@ from mzn_kcsat.encoding.cnf import FullEncoding, Layout
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.flatzinc.lower import FlatModel
 from mzn_kcsat.flatzinc.output import Output, format_solution
+from mzn_kcsat.flatzinc.syntax import EmptyRange
+from mzn_kcsat.json_text import load_json
 
 VERSION = 1
 
-_LINE = re.compile(r"^[ \t]*c[ \t]+kcsat-(map|variable|output)[ \t]+(.*)$", re.MULTILINE)
+_LINE = re.compile(r"^[^\S\n]*c[^\S\n]+kcsat-(map|variable|output)[^\S\n]+(.*)$", re.MULTILINE)
 _FEWER_LITERALS_THAN_VALUES = {"direct": 0, "order": 1}
+_MOST_BITS = 128
 
 
 class VariableMap(NamedTuple):
@@ -80,15 +84,39 @@ def _runs(numbers: Iterable[int]) -> list[list[int]]:
     return runs
 
 
+class _Runs(Sequence[int]):
+    """Numbers that stay in their runs, since a short line can name millions."""
+
+    def __init__(self, pairs: Any) -> None:
+        self.runs = [range(first, last + 1) for first, last in map(_pair, _list(pairs))]
+        self._starts = [0, *accumulate(max(0, run.stop - run.start) for run in self.runs)]
+        self.size = self._starts[-1]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __iter__(self) -> Iterator[int]:
+        return chain(*self.runs)
+
+    def __getitem__(self, position: Any) -> Any:
+        at = bisect_right(self._starts, position) - 1
+        return self.runs[at][position - self._starts[at]]
+
+
 def read_map(text: str, path: str, variable_count: int) -> VariableMap:
     """The map in the text of a DIMACS file with so many variables."""
     found = None
+    number, offset = 1, 0
     for line in _LINE.finditer(text):
+        number += text.count("\n", offset, line.start())
+        offset = line.start()
         try:
-            found = _take(found, line[1], json.loads(line[2]), variable_count)
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
-            number = text.count("\n", 0, line.start()) + 1
-            cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+            entry = load_json(line[2].strip(), path)
+            if not isinstance(entry, dict):
+                raise ValueError("expected an object")
+            found = _take(found, line[1], entry, variable_count)
+        except (InputError, ValueError, KeyError) as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else error.args[-1]
             raise InputError(f"{path}:{number}", f"cannot read the variable map: {cause}") from None
     if found is None:
         raise InputError(path, "has no variable map; only `kcsat encode` writes one")
@@ -97,13 +125,13 @@ def read_map(text: str, path: str, variable_count: int) -> VariableMap:
 
 def _take(found: VariableMap | None, kind: str, entry: Any, variable_count: int) -> VariableMap:
     if kind == "map":
-        if entry["version"] != VERSION:
-            raise ValueError(f"it has version {entry['version']}, and this kcsat reads {VERSION}")
+        if (version := _integer(entry["version"])) != VERSION:
+            raise ValueError(f"it has version {version}, and this kcsat reads {VERSION}")
         return VariableMap({}, [], bool(entry["assumes_ranges"]))
     if found is None:
         raise ValueError("it does not start with a kcsat-map line")
     if kind == "variable":
-        found.layouts[entry["id"]] = _layout(entry, variable_count)
+        found.layouts[_integer(entry["id"])] = _layout(entry, variable_count)
         return found
     output = _output(entry)
     for x in _variables_of(output):
@@ -114,28 +142,55 @@ def _take(found: VariableMap | None, kind: str, entry: Any, variable_count: int)
 
 
 def _layout(entry: Any, variable_count: int) -> Layout:
-    values, literals = (
-        [range(first, last + 1) for first, last in entry[key]] for key in ("values", "literals")
-    )
-    for run in literals:
+    values, literals = _Runs(entry["values"]), _Runs(entry["literals"])
+    for run in literals.runs:
         if 0 in run or max(-run.start, run.stop - 1) > variable_count:
             raise ValueError("a literal is not one of the file's")
-    kind, count = entry["kind"], sum(map(len, literals))
-    if kind != "log" and kind not in _FEWER_LITERALS_THAN_VALUES:
-        raise ValueError(f"{kind!r} is not a kind of variable")
-    expected = 1 if kind == "log" else count + _FEWER_LITERALS_THAN_VALUES[kind]
-    if not expected or sum(max(0, run.stop - run.start) for run in values) != expected:
+    kind = entry["kind"]
+    if kind not in ("log", *_FEWER_LITERALS_THAN_VALUES):
+        raise ValueError("the kind of a variable must be direct, order or log")
+    expected = 1 if kind == "log" else literals.size + _FEWER_LITERALS_THAN_VALUES[kind]
+    if not expected or values.size != expected or (kind == "log" and literals.size > _MOST_BITS):
         raise ValueError("the values do not match the literals")
-    return Layout(kind, list(chain(*values)), list(chain(*literals)))
+    return Layout(kind, values, literals)
 
 
 def _output(entry: Any) -> Output:
-    base, items, indices = entry["type"], list(entry["items"]), entry["indices"]
+    name, base, items, indices = (
+        entry["name"],
+        entry["type"],
+        _list(entry["items"]),
+        entry["indices"],
+    )
+    if not isinstance(name, str):
+        raise ValueError("the name of an output must be a string")
     if base not in ("bool", "int", "set"):
-        raise ValueError(f"{base!r} is not a type")
+        raise ValueError("the type of an output must be bool, int or set")
     if indices is None and len(items) != 1:
         raise ValueError("an output without indices has one item")
-    index_sets = None if indices is None else [Domain.between(*pair) for pair in indices]
+    index_sets = None if indices is None else [_index_set(*_pair(x)) for x in _list(indices)]
     if base == "set":
-        return Output(entry["name"], base, [], [dict(members) for members in items], index_sets)
-    return Output(entry["name"], base, items, [], index_sets)
+        return Output(name, base, [], [dict(map(_pair, _list(x))) for x in items], index_sets)
+    return Output(name, base, [*map(_integer, items)], [], index_sets)
+
+
+def _index_set(low: int, high: int) -> Domain:
+    return Domain.between(low, high) if low <= high else EmptyRange(low, high)
+
+
+def _integer(value: Any) -> int:
+    if type(value) is not int:
+        raise ValueError("expected an integer")
+    return value
+
+
+def _list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise ValueError("expected an array")
+    return value
+
+
+def _pair(value: Any) -> tuple[int, int]:
+    if len(_list(value)) != 2:
+        raise ValueError("expected a pair of integers")
+    return _integer(value[0]), _integer(value[1])

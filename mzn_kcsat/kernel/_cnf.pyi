@@ -5,6 +5,8 @@ A fault in a text is a ValueError that reads "line: cause".
 
 from array import array
 
+MOST_VARIABLES: int
+
 def parse(text: str, /) -> tuple[int, bytes]:
     """The number of variables, and the literals as 64-bit integers."""
 

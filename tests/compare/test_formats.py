@@ -117,7 +117,7 @@ def test_formulas_follow_awk(text, value):
         ("1 / x", "undefined where x = 0"),
         ("x / 2", "0.5, not an integer where x = 1"),
         ("9 ^ 9 ^ 9 ^ 9", "too large"),
-        ("(" * 5000, "too long"),
+        ("(" * 5000, "nested too deeply"),
         ("x 3 4", "declared twice"),
         ("0 1", "must follow"),
         ("x y -1 salldiff var -1", "'salldiff' is not supported"),

@@ -53,7 +53,7 @@ def test_tables(separator, encoding, tmp_path):
         ("name,file\na,m.mzn", ":1: .* one of them 'model'"),
         ("model\nabsent.mzn", ":2: there is no file"),
         ("model,kind\nm.mzn,best", ":2: kind is 'best'"),
-        ("model,best\nm.mzn,1 000", ":2: best is '1 000'"),
+        ("model,best\nm.mzn,1 00", ":2: best is '1 00'"),
         ("model,best\nm.mzn,1,000", ":2: has more cells"),
         ("model\nm.mzn\nm.mzn", "two instances are named m"),
         ("model\n", "holds no instances"),

@@ -50,7 +50,8 @@ def test_layout_does_not_matter(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", ":1: expected the header .* found nothing"),
+        ("", ": the file is empty"),
+        ("c\n", ":1: expected the header .* found nothing"),
         ("c\n1 2 0\n", ":2: expected the header .* found '1'"),
         ("p wcnf 2 1 9\n", ":1: expected the header .* found 'p wcnf 2 1 9'"),
         ("c\np cnf 2\n1 0\n", ":2: expected the number of clauses, found nothing"),
@@ -60,7 +61,7 @@ def test_layout_does_not_matter(tmp_path, content):
         ("p cnf 2 1\n\n1 -3 0\n", ":3: literal -3 is beyond the header's 2 variables"),
         ("p cnf 2 1\n1 2.0 0\n", ":2: expected a literal, found '2.0'"),
         ("p cnf 2 1\n1 \N{MINUS SIGN}2 0\n", ":2: expected a literal"),
-        (f"p cnf 2 1\n{10**30} 0\n", ":2: expected a literal"),
+        (f"p cnf 2 1\n{10**30} 0\n", ":2: the number .* does not fit in 64 bits"),
         ("p cnf 2 1\n1 0\n2 0\n", ":3: there are more clauses than the header's 1"),
         ("p cnf 2 2\n1 0\n\n", ":2: there are only 1 of the header's 2 clauses"),
         ("p cnf 2 2\n1 0\n2\n", ":3: the last clause does not end with 0"),

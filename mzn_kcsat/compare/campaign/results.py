@@ -1,18 +1,20 @@
 """The record of a run, and `results.jsonl`, which holds one on each line."""
 
-import fcntl
 import json
 import math
 import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from mzn_kcsat.compare.campaign.suites import KINDS
+from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.errors import InputError, KcsatError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.files import read_text, unwritable
+from mzn_kcsat.json_text import load_json
 
 FORMAT = 1
 
@@ -75,7 +77,7 @@ _FIELDS = {
         ("instance", "solver", "note", "solver_version", "digest"), lambda x: type(x) is str
     ),
     **dict.fromkeys(("seed", "megabytes"), lambda x: type(x) is int),
-    **dict.fromkeys(("seconds", "time_limit"), _is_number),
+    **dict.fromkeys(("seconds", "time_limit"), lambda x: _is_number(x) and 0 <= x <= MAX_VALUE),
     **dict.fromkeys(("objective", "memory_limit"), lambda x: x is None or _is_number(x)),
     **dict.fromkeys(("standard_library", "free_search"), lambda x: type(x) is bool),
     "status": lambda x: x in ("OPTIMAL", "UNSAT", "SAT", "UNKNOWN", "ERROR"),
@@ -87,9 +89,10 @@ _FIELDS = {
 
 def _parse(line: str, place: str) -> Result:
     try:
-        record = json.loads(line)
-    except (ValueError, RecursionError):
-        raise InputError(place, "is not JSON; delete the line to repeat its run") from None
+        record = load_json(line.strip(), place)
+    except InputError as error:
+        cause = f"is not JSON that kcsat wrote ({error.cause}); delete the line to repeat its run"
+        raise InputError(place, cause) from None
     if not isinstance(record, dict) or "format" not in record:
         raise InputError(place, "is not a result of kcsat compare")
     if record["format"] != FORMAT:
@@ -103,8 +106,8 @@ def _parse(line: str, place: str) -> Result:
 def _is_torn(line: str) -> bool:
     """Whether this is the beginning of a record whose writing was cut short."""
     try:
-        json.loads(line)
-    except ValueError:
+        json.loads(line.strip(), parse_int=len)
+    except (ValueError, RecursionError):
         return line.startswith("{")
     return False
 
@@ -140,12 +143,15 @@ class ResultLog:
         self.results[result.key] = result
 
     def _write(self, data: bytes) -> None:
+        size = self._file.seek(0, os.SEEK_END)
         try:
             while data:
                 data = data[self._file.write(data) :]
             os.fsync(self._file.fileno())
         except OSError as error:
-            raise KcsatError(f"{self.path}: cannot be written: {error.strerror}") from None
+            with suppress(OSError):
+                self._file.truncate(size)
+            raise unwritable(self.path, error) from None
 
 
 @contextmanager
@@ -155,10 +161,13 @@ def open_log(folder: Path) -> Iterator[ResultLog]:
         folder.mkdir(parents=True, exist_ok=True)
         file = path.open("a+b", buffering=0)
     except OSError as error:
-        raise KcsatError(f"{path}: cannot be written: {error.strerror}") from None
+        raise unwritable(path, error) from None
     with file:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if sys.platform != "win32":
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise KcsatError(f"{folder}: another campaign is writing there") from None
         except OSError:

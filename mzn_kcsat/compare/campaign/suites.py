@@ -1,8 +1,6 @@
 """Finds the instances of a suite: a model, a folder or a table."""
 
-import csv
 import hashlib
-import io
 import math
 import os
 import re
@@ -10,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mzn_kcsat.errors import InputError
+from mzn_kcsat.compare.campaign.spreadsheet import Row, read_rows
+from mzn_kcsat.errors import InputError, quoted
 from mzn_kcsat.files import read_text
 
 KINDS = ("sat", "min", "max")
@@ -124,57 +123,29 @@ def _in_folder(
 
 
 def _in_table(table: Path) -> Iterator[Instance]:
-    text = read_text(table)
-    first_line = text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(text), delimiter=max("\t,;", key=first_line.count))
-    header: list[str] = []
-    try:
-        for row in reader:
-            place = f"{table}:{reader.line_num}"
-            cells = [cell.strip() for cell in row]
-            if not any(cells):
-                continue
-            if not header:
-                header = _header(cells, place)
-            elif any(cells[len(header) :]):
-                raise InputError(place, "has more cells than the header")
-            else:
-                yield _from_row(dict(zip(header, cells, strict=False)), table.parent, place)
-    except csv.Error as error:
-        raise InputError(f"{table}:{reader.line_num}", str(error)) from None
+    for row in read_rows(table, "model", "name, data, kind, status and best"):
+        yield _from_row(row, table.parent)
 
 
-def _header(cells: list[str], place: str) -> list[str]:
-    header = [cell.lower() for cell in cells]
-    if "model" not in header:
-        raise InputError(
-            place,
-            "a suite's first line must name its columns, one of them 'model' "
-            "(the others are name, data, kind, status and best)",
-        )
-    for column in filter(None, header):
-        if header.count(column) > 1:
-            raise InputError(place, f"two columns are named '{column}'")
-    return header
-
-
-def _from_row(row: dict[str, str], folder: Path, place: str) -> Instance:
+def _from_row(line: Row, folder: Path) -> Instance:
+    row, place = line.cells, line.place
     if not row.get("model"):
         raise InputError(place, "names no model")
     names = [row[key].replace("\\", "/") for key in ("model", "data") if row.get(key)]
     for name in names:
         if not os.path.isfile(folder / name):
-            raise InputError(place, f"there is no file {folder / name}")
+            advice = (
+                "" if name.isascii() else "; if its letters look wrong, save the table as UTF-8"
+            )
+            raise InputError(place, f"there is no file {folder / name}{advice}")
     kind, status = row.get("kind", "").lower(), row.get("status", "").upper()
     for column, value, choices in (("kind", kind, KINDS), ("status", status, _KNOWN_STATUSES)):
         if value and value not in choices:
-            raise InputError(place, f"{column} is '{row[column]}', not one of {', '.join(choices)}")
-    best = parse_number(row["best"]) if row.get("best") else None
-    if row.get("best") and best is None:
-        raise InputError(place, f"best is '{row['best']}', which is not a number")
+            cause = f"{column} is {quoted(row[column])}, not one of {', '.join(choices)}"
+            raise InputError(place, cause)
     name = row.get("name") or "/".join(Path(name).stem for name in names)
     files = tuple(folder / name for name in names)
-    return Instance(name, files, kind or None, status or None, best)
+    return Instance(name, files, kind or None, status or None, line.number("best"))
 
 
 def parse_number(text: str) -> float | None:

@@ -5,17 +5,46 @@ import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
+
+from mzn_kcsat.csp.domain import MAX_VALUE
+from mzn_kcsat.errors import out_of_range, quoted
+from mzn_kcsat.limits import MOST_DIGITS, MOST_FORMULA_BITS, MOST_FORMULA_NESTING
 
 Number = Any  # an integer or a Fraction, or a float that came from a function such as sqrt
 Formula = Callable[[Sequence[int]], Number]
 
 _TOKEN = re.compile(r"[0-9]+(?:\.[0-9]+)?|[A-Za-z_][A-Za-z0-9_]*|&&|\|\||[<>=!]=|\S")
-_MOST_BITS = 4096
 
 
 class FormulaError(Exception):
     pass
+
+
+class Parsed(NamedTuple):
+    scope: list[int]  # in order of mention
+    formula: Formula  # of their values
+    length: int  # in tokens
+
+
+def number_from(numeral: str) -> Number:
+    if len(numeral) <= MOST_DIGITS:
+        number: Number = Fraction(numeral) if "." in numeral else int(numeral)
+        if abs(number) <= MAX_VALUE:
+            return number
+    raise FormulaError(out_of_range(numeral))
+
+
+def _bits(number: Number) -> int:
+    if isinstance(number, float):
+        return 0
+    return int(max(abs(number.numerator), number.denominator).bit_length())
+
+
+def _within_limit(number: Number) -> Number:
+    if (type(number) is not int or abs(number) > MAX_VALUE) and _bits(number) > MOST_FORMULA_BITS:
+        raise OverflowError
+    return number
 
 
 def _remainder(left: Number, right: Number) -> Number:
@@ -26,10 +55,9 @@ def _power(base: Number, exponent: Number) -> Number:
     if exponent != int(exponent):
         return math.pow(base, exponent)
     exact = Fraction(base)
-    bits = max(abs(exact.numerator), exact.denominator).bit_length() - 1
-    if bits * abs(exponent) > _MOST_BITS:
+    if (_bits(exact) - 1) * abs(exponent) > MOST_FORMULA_BITS:
         raise OverflowError
-    return exact ** int(exponent)
+    return _within_limit(exact ** int(exponent))
 
 
 _Binary = Callable[[Number, Number], Number]
@@ -69,14 +97,11 @@ _FUNCTIONS: dict[str, tuple[int | None, Callable[..., Number]]] = {
 }
 
 
-def parse_formula(
-    text: str, variables: Mapping[str, int], constants: Mapping[str, int]
-) -> tuple[list[int], Formula]:
-    """Its variables in order of mention, and a function of their values."""
+def parse_formula(text: str, variables: Mapping[str, int], constants: Mapping[str, int]) -> Parsed:
     parser = _Parser(text, variables, constants)
     formula = parser.conditional()
     parser.expect("")
-    return parser.scope, formula
+    return Parsed(list(parser.positions), formula, parser.length)
 
 
 def _applied(function: Callable[..., Number], *operands: Formula) -> Formula:
@@ -92,8 +117,10 @@ class _Parser:
     def __init__(
         self, text: str, variables: Mapping[str, int], constants: Mapping[str, int]
     ) -> None:
-        self.scope: list[int] = []
+        self.positions: dict[int, int] = {}  # of variables in the scope
         self._tokens: list[str] = ["", *reversed(_TOKEN.findall(text))]
+        self.length = len(self._tokens) - 1
+        self._depth = 0
         self._variables = variables
         self._constants = constants
 
@@ -108,8 +135,18 @@ class _Parser:
             raise self.unexpected(f"'{token}'" if token else "the end of the formula")
 
     def unexpected(self, wanted: str) -> FormulaError:
-        found = f"'{self._tokens[-1]}'" if self._tokens[-1] else "the end of the line"
+        found = quoted(self._tokens[-1]) if self._tokens[-1] else "the end of the line"
         return FormulaError(f"expected {wanted}, found {found}")
+
+    def nested(self, part: Callable[[], Formula]) -> Formula:
+        self._depth += 1
+        if self._depth > MOST_FORMULA_NESTING:
+            raise FormulaError(
+                f"the formula is nested too deeply; the limit is {MOST_FORMULA_NESTING} levels"
+            )
+        formula = part()
+        self._depth -= 1
+        return formula
 
     def separated(self, separator: str, operand: Callable[[], Formula]) -> list[Formula]:
         operands = [operand()]
@@ -121,9 +158,9 @@ class _Parser:
         test = self.logical("||", any, lambda: self.logical("&&", all, self.comparison))
         if not self.accept("?"):
             return test
-        then = self.conditional()
+        then = self.nested(self.conditional)
         self.expect(":")
-        otherwise = self.conditional()
+        otherwise = self.nested(self.conditional)
         return lambda values: then(values) if test(values) else otherwise(values)
 
     def logical(
@@ -144,20 +181,27 @@ class _Parser:
         return self.chain(_SUMS, lambda: self.chain(_PRODUCTS, self.signed))
 
     def chain(self, operators: Mapping[str, _Binary], operand: Callable[[], Formula]) -> Formula:
-        left = operand()
+        first, rest = operand(), []
         while self._tokens[-1] in operators:
-            left = _applied(operators[self._tokens.pop()], left, operand())
-        return left
+            rest.append((operators[self._tokens.pop()], operand()))
+
+        def evaluate(values: Sequence[int]) -> Number:
+            result = first(values)
+            for apply, right in rest:
+                result = _within_limit(apply(result, right(values)))
+            return result
+
+        return evaluate if rest else first
 
     def signed(self) -> Formula:
         if self._tokens[-1] in _SIGNS:
-            return _applied(_SIGNS[self._tokens.pop()], self.signed())
+            return _applied(_SIGNS[self._tokens.pop()], self.nested(self.signed))
         base = self.atom()
-        return _applied(_power, base, self.signed()) if self.accept("^") else base
+        return _applied(_power, base, self.nested(self.signed)) if self.accept("^") else base
 
     def atom(self) -> Formula:
         if self.accept("("):
-            inner = self.conditional()
+            inner = self.nested(self.conditional)
             self.expect(")")
             return inner
         token = self._tokens[-1]
@@ -165,7 +209,7 @@ class _Parser:
             raise self.unexpected("a number, a name or '('")
         self._tokens.pop()
         if token[0].isdigit():
-            number = Fraction(token) if "." in token else int(token)
+            number = number_from(token)
             return lambda _: number
         return self.call(token) if self.accept("(") else self.name(token)
 
@@ -175,15 +219,14 @@ class _Parser:
             return lambda _: value
         if name not in self._variables:
             raise FormulaError(f"there is no variable {name} above this line")
-        if self._variables[name] not in self.scope:
-            self.scope.append(self._variables[name])
-        return operator.itemgetter(self.scope.index(self._variables[name]))
+        position = self.positions.setdefault(self._variables[name], len(self.positions))
+        return operator.itemgetter(position)
 
     def call(self, name: str) -> Formula:
         if name not in _FUNCTIONS:
             raise FormulaError(f"there is no function {name}; there are {', '.join(_FUNCTIONS)}")
         count, function = _FUNCTIONS[name]
-        arguments = self.separated(",", self.conditional)
+        arguments = self.separated(",", lambda: self.nested(self.conditional))
         self.expect(")")
         if count not in (None, len(arguments)):
             raise FormulaError(f"{name} takes {count} arguments, not {len(arguments)}")

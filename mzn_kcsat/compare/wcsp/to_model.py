@@ -1,9 +1,8 @@
 """Turns a weighted CSP into a model. Each cost function becomes one table over its scope."""
 
-import math
 from itertools import product
 
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network
+from mzn_kcsat.compare.wcsp.network import CostFunction, Network, tuple_count
 from mzn_kcsat.csp.constraints import EQUAL, FALSE, Clause, Linear, Member
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import Table
@@ -11,14 +10,17 @@ from mzn_kcsat.csp.model import Model, Objective
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.flatzinc.lower import FlatModel
 from mzn_kcsat.flatzinc.output import Output
+from mzn_kcsat.limits import MOST_COST_VALUES, MOST_TOTAL_COST
 
-# Beyond this, the rows that take the default cost are not spelt out.
+# Beyond these, for one function and for all, the rows that take the default cost are not spelt out.
 _MOST_ROWS = 1_000_000
-_LARGEST_TOTAL = 2**62
+_MOST_SPELT_VALUES = 30_000_000
 
 
 def to_model(network: Network, path: str) -> FlatModel:
     """If every cost is 0 or forbidden, the model has no objective."""
+    _check_size(network, path)
+    dearest = _dearest(network, path)
     builder = _Builder(network)
     model = builder.model
     for number, function in enumerate(network.functions, 1):
@@ -27,9 +29,7 @@ def to_model(network: Network, path: str) -> FlatModel:
     model.shown = list(builder.variables)
     printed = list(builder.variables)
     if builder.terms or builder.constant or network.upper_bound == 0:
-        if builder.dearest >= _LARGEST_TOTAL:
-            raise InputError(path, "the costs are too large: their sum must stay below 2^62")
-        most = min(network.upper_bound - 1, builder.dearest)
+        most = min(network.upper_bound - 1, dearest)
         total = model.new_variable(Domain.between(0, most), "_objective")
         weights, variables = zip(*builder.terms, (-1, total), strict=True)
         model.add(Linear(weights, variables, EQUAL, -builder.constant))
@@ -38,9 +38,48 @@ def to_model(network: Network, path: str) -> FlatModel:
     return FlatModel(model, [Output(model.names[x], "int", [x], (), None) for x in printed])
 
 
+def _check_size(network: Network, path: str) -> None:
+    count = sum(len(costs) * (len(scope) + 1) for scope, _, costs in network.functions)
+    if count > MOST_COST_VALUES:
+        raise InputError(
+            path,
+            f"the cost functions are too large: their tuples hold {count:,} values, "
+            f"and the limit is {MOST_COST_VALUES:,}",
+        )
+
+
+def _dearest(network: Network, path: str) -> int:
+    """A bound on the total cost. A shared function's tuples are gone through only once."""
+    top, total = network.upper_bound, 0
+    dearest_listed: dict[int, int] = {}
+    for _, default, costs in network.functions:
+        if id(costs) not in dearest_listed:
+            dearest_listed[id(costs)] = max((c for c in costs.values() if c < top), default=0)
+        total += max(dearest_listed[id(costs)], default if default < top else 0)
+    if total > MOST_TOTAL_COST:
+        raise InputError(path, "the costs are too large: their sum must stay below 2^62")
+    return total
+
+
+def _row_count(network: Network, function: CostFunction) -> int:
+    return tuple_count((len(network.domains[x]) for x in function.scope), _MOST_ROWS)
+
+
+def _most_spelt_rows(network: Network) -> int:
+    """The smallest functions are spelt out, as far as there is room."""
+    soft = [f for f in network.functions if f.default < network.upper_bound]
+    room = _MOST_SPELT_VALUES
+    for rows, arity in sorted((_row_count(network, f), len(f.scope)) for f in soft):
+        room -= rows * (arity + 1)
+        if room < 0:
+            return rows - 1
+    return _MOST_ROWS
+
+
 class _Builder:
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.most_spelt_rows = _most_spelt_rows(network)
         self.model = Model()
         self.model.origin_prefix = "cost function "
         self.variables = [
@@ -52,18 +91,17 @@ class _Builder:
             )
             for name, values in zip(network.names, network.domains, strict=True)
         ]
-        # The total cost is a constant plus weighted variables, and is at most `dearest`.
-        self.constant = self.dearest = 0
+        # The total cost is a constant plus weighted variables.
+        self.constant = 0
         self.terms: list[tuple[int, int]] = []
 
     def add(self, function: CostFunction) -> None:
         scope, default, costs = function
         top = self.network.upper_bound
-        self.dearest += max((cost for cost in (default, *costs.values()) if cost < top), default=0)
         domains = [self.network.domains[x] for x in scope]
-        if default >= top:
+        if default >= top or not all(domains):
             rows = list(costs)
-        elif math.prod(map(len, domains)) <= _MOST_ROWS:
+        elif _row_count(self.network, function) <= self.most_spelt_rows:
             rows = list(product(*(range(len(domain)) for domain in domains)))
         else:
             self.add_exceptions(function)

@@ -6,10 +6,11 @@ from typing import IO
 
 from mzn_kcsat.compare.wcsp.network import CostFunction, Network, Row
 from mzn_kcsat.csp.domain import MAX_VALUE
-from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.errors import InputError, out_of_range, quoted
+from mzn_kcsat.files import read_content
+from mzn_kcsat.limits import MOST_DIGITS
 
-_INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
+_INTEGER = re.compile(r"[-+]?[0-9]+")
 
 
 def write_wcsp(network: Network, file: IO[str]) -> None:
@@ -27,7 +28,7 @@ class _Words:
     def __init__(self, path: str) -> None:
         self._path = path
         self._line = 1
-        lines = enumerate(read_text(path).split("\n"), 1)
+        lines = enumerate(read_content(path).split("\n"), 1)
         self._words = ((number, word) for number, line in lines for word in line.split())
 
     def error(self, cause: str) -> InputError:
@@ -40,13 +41,15 @@ class _Words:
     def word(self, meaning: str) -> str:
         word = self.optional()
         if word is None:
-            raise self.error(f"the file ends where {meaning} should be")
+            raise self.error(f"the file ends where {meaning} should be; is it cut short?")
         return word
 
     def integer(self, meaning: str, least: int = 0, most: int = MAX_VALUE) -> int:
         word = self.word(meaning)
         if not _INTEGER.fullmatch(word):
-            raise self.error(f"expected {meaning}, found '{word[:40]}'")
+            raise self.error(f"expected {meaning}, found {quoted(word)}")
+        if len(word) > MOST_DIGITS or abs(int(word)) > MAX_VALUE:
+            raise self.error(out_of_range(word))
         if not least <= int(word) <= most:
             limit = f"at least {least}" if int(word) < least else f"at most {most}"
             raise self.error(f"{meaning} must be {limit}, not {word}")
@@ -98,4 +101,4 @@ def _read_function(words: _Words, sizes: Sequence[int], shared: list[CostFunctio
 
 
 def keyword_refusal(keyword: str) -> str:
-    return f"the built-in cost function '{keyword[:40]}' is not supported; list its tuples instead"
+    return f"the built-in cost function {quoted(keyword)} is not supported; list its tuples instead"

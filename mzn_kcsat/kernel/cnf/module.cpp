@@ -4,11 +4,18 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
-#include <unistd.h>
 
+#ifdef _WIN32
+#include <io.h>
+#else
+#include <unistd.h>
+#endif
+
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <thread>
+#include <utility>
 
 #include "cnf/drat.hpp"
 #include "cnf/simplifier.hpp"
@@ -96,6 +103,7 @@ void bind(nb::module_& module) {
     module.def("parse", [](std::string_view text) {
         return formula_from([&] { return parse_dimacs(text); });
     });
+    module.attr("MOST_VARIABLES") = kMostVariables;
     module.def("split", &split);
     module.def("first_falsified", &first_falsified, Unlocked());
     module.def("exit_when_closed", &exit_when_closed);

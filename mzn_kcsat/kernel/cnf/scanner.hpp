@@ -48,6 +48,9 @@ public:
     std::int64_t integer(std::string_view word, const char* expected) const {
         std::int64_t value = 0;
         const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+        if (error == std::errc::result_out_of_range) {
+            fail("the number " + quoted(word) + " is out of range: it does not fit in 64 bits");
+        }
         if (error != std::errc{} || stop != word.data() + word.size()) {
             fail(std::string("expected ") + expected + ", found " + quoted(word));
         }
