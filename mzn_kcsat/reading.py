@@ -27,8 +27,8 @@ def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] 
 
 
 def _read_weighted(path: str) -> FlatModel:
-    from mzn_kcsat.compare.wcsp.cp_format import read_cp
-    from mzn_kcsat.compare.wcsp.to_model import to_model
-    from mzn_kcsat.compare.wcsp.wcsp_format import read_wcsp
+    from mzn_kcsat.wcsp.cp_format import read_cp
+    from mzn_kcsat.wcsp.to_model import to_model
+    from mzn_kcsat.wcsp.wcsp_format import read_wcsp
 
     return to_model(read_cp(path) if path.lower().endswith(".cp") else read_wcsp(path), path)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import InputError, quoted, shortened
-from mzn_kcsat.files import read_content
+from mzn_kcsat.files import read_text
 from mzn_kcsat.kernel import _cnf
 from mzn_kcsat.limits import MOST_DIGITS
 
@@ -30,7 +30,7 @@ def read_answer(path: str, cnf: Cnf) -> Answer:
     verdicts = set()
     truths = array("q", [0]) * (cnf.variable_count + 1)
     has_values = False
-    for number, line in enumerate(read_content(path).split("\n"), 1):
+    for number, line in enumerate(read_text(path).split("\n"), 1):
         words = line.split()
         if not words or words[0][0] == "c":
             continue

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from mzn_kcsat.compare.wcsp import to_model
-from mzn_kcsat.compare.wcsp.cp_format import read_cp
-from mzn_kcsat.compare.wcsp.formulas import parse_formula
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network
-from mzn_kcsat.compare.wcsp.wcsp_format import read_wcsp, write_wcsp
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.reading import read_model
+from mzn_kcsat.wcsp import to_model
+from mzn_kcsat.wcsp.cp_format import read_cp
+from mzn_kcsat.wcsp.formulas import parse_formula
+from mzn_kcsat.wcsp.network import CostFunction, Network
+from mzn_kcsat.wcsp.wcsp_format import read_wcsp, write_wcsp
 from support.commands import KCSAT, refusal, succeed
 from support.oracle import optimum, solve_all
 

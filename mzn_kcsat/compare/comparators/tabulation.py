@@ -8,7 +8,6 @@ from typing import Any
 
 from mzn_kcsat.compare.comparators.objective import Costs, spread_objective
 from mzn_kcsat.compare.comparators.problem import Problem, TooLargeError
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network, Row
 from mzn_kcsat.csp.constraints import (
     AT_MOST,
     EQUAL,
@@ -23,6 +22,7 @@ from mzn_kcsat.csp.constraints import (
 )
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import Table
+from mzn_kcsat.wcsp.network import CostFunction, Network, Row
 
 # Toulbar2 stores a function of up to three variables as a full array.
 _WIDEST_DENSE = 3

@@ -8,12 +8,12 @@ from functools import partial
 from mzn_kcsat.compare.comparators.external import ExternalEngine
 from mzn_kcsat.compare.comparators.problem import Problem, prepare
 from mzn_kcsat.compare.comparators.tabulation import Tabulation, is_tabulated_whole
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network, Row
-from mzn_kcsat.compare.wcsp.wcsp_format import write_wcsp
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.engines.base import Engine
 from mzn_kcsat.files import write_whole
 from mzn_kcsat.settings import Settings
+from mzn_kcsat.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.wcsp.wcsp_format import write_wcsp
 
 _BTD = ("-B=1", "-O=-3")  # along a min-fill order
 # Without the simplifications that keep only some of the solutions.

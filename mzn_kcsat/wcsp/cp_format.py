@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import product
 
-from mzn_kcsat.compare.wcsp.formulas import Formula, FormulaError, number_from, parse_formula
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network, Row, tuple_count
-from mzn_kcsat.compare.wcsp.wcsp_format import keyword_refusal
 from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.files import read_content
 from mzn_kcsat.limits import MOST_FORMULA_BITS, MOST_FORMULA_STEPS, MOST_FORMULA_TUPLES
+from mzn_kcsat.wcsp.formulas import Formula, FormulaError, number_from, parse_formula
+from mzn_kcsat.wcsp.network import CostFunction, Network, Row, tuple_count
+from mzn_kcsat.wcsp.wcsp_format import keyword_refusal
 
 _NAME, _INTEGER = r"[A-Za-z_][A-Za-z0-9_]*", r"-?[0-9]+"
 _NAMES = rf"((?:{_NAME} )+)"

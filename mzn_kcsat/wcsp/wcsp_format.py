@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import IO
 
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network, Row
 from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.errors import InputError, out_of_range, quoted
 from mzn_kcsat.files import read_content
 from mzn_kcsat.limits import MOST_DIGITS
+from mzn_kcsat.wcsp.network import CostFunction, Network, Row
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 

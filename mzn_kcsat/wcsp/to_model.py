@@ -2,7 +2,6 @@
 
 from itertools import product
 
-from mzn_kcsat.compare.wcsp.network import CostFunction, Network, tuple_count
 from mzn_kcsat.csp.constraints import EQUAL, FALSE, Clause, Linear, Member
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import Table
@@ -11,6 +10,7 @@ from mzn_kcsat.errors import InputError
 from mzn_kcsat.flatzinc.lower import FlatModel
 from mzn_kcsat.flatzinc.output import Output
 from mzn_kcsat.limits import MOST_COST_VALUES, MOST_TOTAL_COST
+from mzn_kcsat.wcsp.network import CostFunction, Network, tuple_count
 
 # Beyond these, for one function and for all, the rows that take the default cost are not spelt out.
 _MOST_ROWS = 1_000_000
