@@ -3,11 +3,12 @@
 from itertools import combinations
 from typing import NamedTuple
 
+from mzn_kcsat.consistency.elimination import min_fill_order
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
 
-# networkx looks at every pair of every variable's neighbours at each step.
+# At worst, elimination takes time cubic in the number of variables.
 _MOST_VARIABLES = 3000
 _MOST_EDGES = 100_000
 
@@ -27,7 +28,7 @@ class Decomposition(NamedTuple):
 def tree_decomposition(model: Model) -> Decomposition:
     """By the min-fill heuristic. No bag is part of its parent."""
     import networkx
-    from networkx.algorithms.approximation import treewidth_min_fill_in
+    from networkx.algorithms.approximation.treewidth import treewidth_decomp
 
     instance = Instance(model)
     _check_size(len(instance.variables), _MOST_VARIABLES, "variables")
@@ -40,7 +41,8 @@ def tree_decomposition(model: Model) -> Decomposition:
         edges.update(combinations(scope, 2))
         _check_size(len(edges), _MOST_EDGES, "edges or more")
     graph.add_edges_from(sorted(edges))
-    _, tree = treewidth_min_fill_in(graph)
+    order = min_fill_order(graph.adj)
+    _, tree = treewidth_decomp(graph, lambda _: next(order, None))
     root = next(iter(tree))
     bags: list[frozenset[int]] = [root]
     parents: list[int | None] = [None]
