@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import selectors
-import signal
 import subprocess
 import sys
 import tempfile
@@ -14,6 +12,7 @@ from array import array
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, NoReturn
 
+from mzn_kcsat.children import cause_of_death, is_readable, start_shielded, ticket_for
 from mzn_kcsat.dimacs.proof import ProofDraft
 from mzn_kcsat.dimacs.text import batches
 from mzn_kcsat.encoding.cnf import Cnf
@@ -40,7 +39,7 @@ class ExternalSolver(SatSolver):
         self._sent = 0
         self._truths: array[int] | None = None
         self._statistics: dict[str, int] = {}
-        proof_descriptor = -1 if proof is None else proof.fileno()
+        proof_descriptors = [] if proof is None else [proof.fileno()]
         files = ExitStack()
         self._close_files = weakref.finalize(self, files.close)
         try:
@@ -49,7 +48,13 @@ class ExternalSolver(SatSolver):
             far_end, lifeline = os.pipe()
             files.callback(os.close, lifeline)
             with open(far_end, "rb"):
-                self._process = self._spawn(far_end, proof_descriptor)
+                self._process: subprocess.Popen[bytes] = start_shielded(
+                    [sys.executable, "-c", _PROGRAM, str(ticket_for(far_end)), *sys.path],
+                    [far_end, *proof_descriptors],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=self._complaints,
+                )
         except OSError as error:
             raise KcsatError(f"cannot start {name}: {error.strerror}") from None
         assert self._process.stdin is not None
@@ -57,24 +62,8 @@ class ExternalSolver(SatSolver):
         files.enter_context(suppress(BrokenPipeError))
         self._requests = files.enter_context(self._process.stdin)
         self._replies = files.enter_context(self._process.stdout)
-        self._selector = files.enter_context(selectors.DefaultSelector())
-        self._selector.register(self._replies, selectors.EVENT_READ)
-        pickle.dump((name, seed, proof_descriptor, is_encoding), self._requests)
-
-    def _spawn(self, lifeline: int, proof: int) -> subprocess.Popen[bytes]:
-        # Signals reach the whole process group, and it is for the parent to act on them. The child
-        # inherits this mask, which also holds back the handler that python-sat installs.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
-        try:
-            return subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, str(lifeline), *sys.path],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._complaints,
-                pass_fds=[lifeline] if proof < 0 else [lifeline, proof],
-            )
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        proof_ticket = -1 if proof is None else ticket_for(proof.fileno())
+        pickle.dump((name, seed, proof_ticket, is_encoding), self._requests)
 
     def start(self, attempt: Attempt) -> None:
         try:
@@ -87,7 +76,7 @@ class ExternalSolver(SatSolver):
         self._sent = len(self._cnf.literals)
 
     def step(self) -> Answer | None:
-        if not self._selector.select(_WAIT_SECONDS):
+        if not is_readable(self._replies.fileno(), _WAIT_SECONDS):
             return None
         try:
             reply: Reply = pickle.load(self._replies)
@@ -111,10 +100,7 @@ class ExternalSolver(SatSolver):
             self._close_files()
 
     def _report_death(self) -> NoReturn:
-        status = self._process.wait()
+        cause = cause_of_death(self._process.wait())
         self._complaints.seek(0)
         last_words = self._complaints.read().decode(errors="replace").strip().splitlines()[-1:]
-        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        if status == -signal.SIGKILL:
-            cause = "killed, perhaps for lack of memory"
         raise KcsatError(": ".join([f"the engine {self._name} stopped ({cause})", *last_words]))

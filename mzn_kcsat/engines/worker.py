@@ -17,6 +17,7 @@ from typing import Any
 import pysolvers
 from pysat import solvers
 
+from mzn_kcsat.children import descriptor_from
 from mzn_kcsat.engines.sat import Answer, Attempt
 from mzn_kcsat.kernel import _cnf
 
@@ -38,7 +39,7 @@ Reply = tuple[Answer, "array[int] | None", dict[str, int]]
 
 
 class _Incremental:
-    def __init__(self, name: str, seed: int, proof_descriptor: int, is_encoding: bool) -> None:
+    def __init__(self, name: str, seed: int, proof_ticket: int, is_encoding: bool) -> None:
         self._name, self._seed = name, seed
         self._solver = getattr(solvers, _CLASSES[name])()
         self._new_model: list[int] = []
@@ -47,7 +48,7 @@ class _Incremental:
         if is_encoding and name == "cadical":
             # An encoding numbers the model's own variables first, and most of them end up false.
             self._solver.configure({"reverse": 1, "phase": 0})
-        self._proof = None if proof_descriptor < 0 else self._log_proof(proof_descriptor)
+        self._proof = None if proof_ticket < 0 else self._log_proof(descriptor_from(proof_ticket))
 
     def _log_proof(self, descriptor: int) -> Any:
         # The wrapper's own `get_proof` would build the whole proof in memory, byte by byte.
@@ -125,7 +126,7 @@ def _truths(model: Iterable[int], variable_count: int) -> array[int]:
 
 def serve(lifeline: str) -> None:
     """Read a setup, then batches of clauses and attempts, and reply to each attempt."""
-    _cnf.exit_when_closed(int(lifeline))
+    _cnf.exit_when_closed(descriptor_from(int(lifeline)))
     gc.disable()
     replies = os.fdopen(os.dup(1), "wb")
     # A solver's own remarks must not get among the replies.

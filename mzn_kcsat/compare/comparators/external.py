@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import signal
 import subprocess
-import sys
 import tempfile
 import threading
 from abc import abstractmethod
@@ -13,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import IO
 
+from mzn_kcsat.children import start_shielded
 from mzn_kcsat.compare.comparators.problem import Problem
 from mzn_kcsat.engines.base import Engine, Step
 from mzn_kcsat.errors import KcsatError
@@ -91,13 +90,11 @@ class ExternalEngine(Engine):
     def _start(self, flags: Sequence[str], problem: IO[str]) -> subprocess.Popen[str]:
         # MiniZinc signals the whole process group. An interrupted solver sums up much as a
         # finished one does, so it is started deaf to that, and `close` kills it instead.
-        if sys.platform != "win32":
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM))
         try:
             with self._starting:
                 if self._is_closed:
                     raise KcsatError("the search was abandoned")
-                self._process = subprocess.Popen(
+                self._process = start_shielded(
                     [self._executable, *flags],
                     stdin=problem,
                     stdout=subprocess.PIPE,
@@ -108,6 +105,3 @@ class ExternalEngine(Engine):
                 return self._process
         except OSError as error:
             raise KcsatError(f"{self._executable} cannot be run: {error.strerror}") from None
-        finally:
-            if sys.platform != "win32":
-                signal.pthread_sigmask(signal.SIG_SETMASK, before)
