@@ -25,6 +25,7 @@ _COMMANDS = {
     "compare": "compare",
     "register": "register",
     "unregister": "register",
+    "doctor": "doctor",
 }
 
 

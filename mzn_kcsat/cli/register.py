@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from mzn_kcsat.cli.comparators import COMPARATORS
+from mzn_kcsat.cli.comparators import COMPARATORS, Comparator
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.options import OPTIONS
 from mzn_kcsat.toolchain import registration
-from mzn_kcsat.toolchain.configuration import installed_configuration
+from mzn_kcsat.toolchain.configuration import configuration_to_register
 
 _STANDARD_FLAGS = [option.flags[0] for option in OPTIONS if option.is_standard]
 
@@ -39,13 +39,23 @@ def register(name: str | None, command: str | None, library: str | None, flags: 
 
 
 def _register_own() -> None:
-    click.echo(f"Registered kcsat in {registration.register('kcsat', installed_configuration())}")
+    path = registration.register("kcsat", configuration_to_register())
+    click.echo(f"Registered kcsat in {path}")
     for comparator in COMPARATORS:
-        if found := comparator.find():
+        if found := locate(comparator):
             path = registration.register(comparator.name, comparator.installed_configuration(found))
             click.echo(f"Registered {comparator.name} ({found}) in {path}")
-        else:
-            click.echo(f"Optional: {comparator.absence()}")
+            continue
+        if registration.registered(comparator.name) is not None:
+            click.echo(f"Removed {registration.unregister(comparator.name)}")
+        click.echo(f"Optional: {comparator.absence()}")
+
+
+def locate(comparator: Comparator) -> str | None:
+    """The program that is asked for now, or else the one that was registered, or one on PATH."""
+    before = registration.command_of(registration.registered(comparator.name) or {})
+    was_named = before[-2:-1] == ["--executable"] and not os.environ.get(comparator.name.upper())
+    return (was_named and shutil.which(before[-1])) or comparator.find()
 
 
 def _other_configuration(
@@ -75,7 +85,7 @@ def _other_configuration(
 def _words(command: str) -> list[str]:
     """With the program's full path, as the IDE may have another PATH."""
     try:
-        program, *arguments = [command] if os.path.isfile(command) else shlex.split(command)
+        program, *arguments = [command] if os.path.isfile(command) else _split(command)
     except ValueError:
         raise KcsatError(f"--command '{command}' is not a program and its arguments") from None
     found = shutil.which(program)
@@ -84,11 +94,16 @@ def _words(command: str) -> list[str]:
     return [os.path.abspath(found), *arguments]
 
 
+def _split(command: str) -> list[str]:
+    # On Windows, a backslash separates folders and escapes nothing.
+    return shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
+
+
 @click.command()
 def unregister() -> None:
     """Remove every solver that `kcsat register` added."""
-    removed = registration.unregister_all()
-    for path in removed:
-        click.echo(f"Removed {path}")
-    if not removed:
+    names = registration.registered_names()
+    for name in names:
+        click.echo(f"Removed {registration.unregister(name)}")
+    if not names:
         click.echo("kcsat is not registered")

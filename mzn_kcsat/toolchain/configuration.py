@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from mzn_kcsat import __version__
+from mzn_kcsat.installation import find_script
 from mzn_kcsat.options import OPTIONS, Option
 from mzn_kcsat.toolchain.library import library_folder
 
@@ -26,6 +26,14 @@ def configuration(executable: str | list[str], library: str) -> dict[str, Any]:
 
 
 def installed_configuration() -> dict[str, Any]:
+    """For a file that is given to MiniZinc directly.
+
+    MiniZinc would set it aside for a registered one with the same id and version, even a stale one.
+    """
+    return configuration_to_register() | {"id": "org.kcsat.unregistered.kcsat"}
+
+
+def configuration_to_register() -> dict[str, Any]:
     """With absolute paths, so that it works outside a virtual environment too."""
     command = installed_command("fzn-kcsat", "mzn_kcsat.cli.fzn")
     return configuration(command if len(command) > 1 else command[0], str(library_folder("kcsat")))
@@ -33,8 +41,7 @@ def installed_configuration() -> dict[str, Any]:
 
 def installed_command(script: str, module: str) -> list[str]:
     """How MiniZinc can start one of this installation's commands."""
-    path = Path(sys.executable).with_name(script + ".exe" * (sys.platform == "win32"))
-    if path.exists():
+    if path := find_script(script):
         return [str(path)]
     # MiniZinc follows symbolic links, which would lead Python out of its virtual environment.
     shell = [] if sys.platform == "win32" else ["/bin/sh", "-c", 'exec "$@"', "sh"]
