@@ -116,6 +116,18 @@ def test_a_broken_library_is_replaced(suite, tmp_path):
     assert [(r["status"], r["objective"]) for r in recorded(suite)] == [("OPTIMAL", 6)] * 2
 
 
+def test_a_solution_beyond_the_first_checkers_integers_is_not_called_wrong(tmp_path):
+    model = tmp_path / "hidden.mzn"
+    model.write_text(
+        "var 100000..100001: x :: add_to_output; var int: y; var int: z;\n"
+        "constraint y >= x /\\ z >= y * y;"
+    )
+    succeed(*compare(model, ["kcsat"]))
+    [result] = recorded(model)
+    assert result["status"] == "SAT"
+    assert result["check"] in ("ok", "unchecked")
+
+
 @pytest.mark.parametrize("limit", ["time", "memory"])
 def test_a_solver_that_ignores_limits_is_killed(limit, suite, tmp_path, monkeypatch):
     hog = f"import time; hoard = b'x' * {300 * 2**20 * (limit == 'memory')}; time.sleep(600)"

@@ -114,6 +114,8 @@ def test_the_challenge_rule(one, other, expected, sample):
         ((), OPEN | {"objective": 10, "check": "wrong"}, ["ok", "wrong"]),
         ((), OPEN | {"objective": 9.0000000001}, ["ok", "ok"]),
         (("SAT", 10), NOTHING, ["wrong", ""]),
+        ((None, 10), NOTHING, ["wrong", ""]),
+        ((None, 8), NOTHING, ["ok", ""]),
         (("OPTIMAL", 8), OPEN | {"check": "unchecked"}, ["disputed", "wrong"]),
         (("UNSAT",), NOTHING | {"status": "UNSAT"}, ["disputed", "wrong"]),
     ],

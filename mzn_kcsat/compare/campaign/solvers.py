@@ -67,7 +67,9 @@ def _configuration(name: str) -> minizinc.Solver:
 def _load(path: str) -> minizinc.Solver:
     """MiniZinc itself reads the file, since it allows more than JSON does."""
     command = [driver().executable, "--solver-json", path]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", check=False
+    )
     try:
         fields = json.loads(done.stdout)
     except ValueError:

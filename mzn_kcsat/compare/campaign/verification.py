@@ -37,14 +37,23 @@ def verify(
             file.write(answer.solution)
         arguments = [*STANDARD_LIBRARY, "--allow-multiple-assignments", *files, str(data)]
         # Flattening does nearly all the work. A solver only completes what was not printed.
+        verdicts = []
         for checker in ["gecode"] * bool(find_solver("gecode")) + [str(kcsat)]:
             check = ask_minizinc(
                 ["--solver", checker, *arguments], seconds, limits.memory_limit, cancel
             )
             if check.status != "ERROR":
-                break
+                verdicts.append(_verdict(kind, answer, check))
+                # A rejection needs a second opinion: Gecode silently keeps integers to 32 bits.
+                if verdicts[-1] != "wrong":
+                    break
+    # Printing rounds floats, which may be all that is amiss.
+    is_doubtful = "wrong" in verdicts and _FLOAT.search(answer.solution)
+    return verdicts[0] if len(set(verdicts)) == 1 and not is_doubtful else "unchecked"
+
+
+def _verdict(kind: str, answer: Answer, check: Answer) -> str:
     falls_short = is_better(kind, answer.objective, check.objective)
     if check.status == "UNSAT" or (check.status == "OPTIMAL" and falls_short):
-        # Printing rounds floats, which may be all that is amiss.
-        return "unchecked" if _FLOAT.search(answer.solution) else "wrong"
+        return "wrong"
     return "ok" if check.status in ("SAT", "OPTIMAL") and not falls_short else "unchecked"

@@ -37,9 +37,7 @@ def prepare(
         if not domain.is_bounded:
             raise TooLargeError(solver, f"{model.name_of(x)} has no bounds")
     primitives = decompose(presolved, keep)
-    limit = settings.solution_limit
-    wants_several = settings.all_solutions if limit is None else limit != 1
-    if model.objective is not None or not wants_several:
+    if model.objective is not None or settings.most_solutions(is_optimising=False) == 1:
         return Problem(model, primitives, None)
     shown = range(len(model.domains)) if model.shown is None else model.shown
     targets = dict.fromkeys(variable_of(presolved.aliases.get(x, x)) for x in shown)

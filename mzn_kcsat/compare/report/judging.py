@@ -53,7 +53,9 @@ def _claim(result: Result) -> _Claim:
 
 
 def judge(instance: Instance, results: Sequence[Result]) -> list[Judged]:
-    known = _Claim("the suite", instance.status, instance.best, True)
+    # A best value is that of a solution, even where the table gives no status.
+    is_implied = instance.best is not None and instance.status in (None, "UNKNOWN")
+    known = _Claim("the suite", "SAT" if is_implied else instance.status, instance.best, True)
     claims = [known, *(_claim(result) for result in results if result.check != "wrong")]
     return [
         next(_objections(result, known, claims), Judged(result, result.check or ""))
