@@ -80,9 +80,9 @@ class FullEncoding(ABC):
     def differs(self, x: int, value: int) -> list[int]:
         """Literals of which one is true exactly if `decode` would not give x this value."""
 
+    @abstractmethod
     def layout(self, x: int) -> Layout:
-        """How `decode` reads the model's variable x. Only writing a variable map needs this."""
-        raise NotImplementedError
+        """How `decode` reads the model's variable x."""
 
 
 class Projection(FullEncoding):

@@ -9,7 +9,7 @@ from mzn_kcsat.csp.model import Model
 from mzn_kcsat.encoding.cnf import FullEncoding
 from mzn_kcsat.engines.base import Engine, Step
 from mzn_kcsat.engines.sat import Answer, Attempt
-from mzn_kcsat.search.descent import Descent
+from mzn_kcsat.search.clausal_descent import Descent
 from mzn_kcsat.search.sat_solvers import open_proof, sat_solver
 from mzn_kcsat.settings import Settings
 

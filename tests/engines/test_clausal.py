@@ -11,7 +11,7 @@ from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding
 from mzn_kcsat.engines.sat import Answer, Attempt
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.search import descent
+from mzn_kcsat.search import clausal_descent
 from mzn_kcsat.search.clausal import clausal_engine
 from mzn_kcsat.search.run import Run, Status
 from mzn_kcsat.search.sat_solvers import sat_solver
@@ -109,7 +109,7 @@ def test_a_wide_objective_takes_few_solutions(engine, maximise):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_attempts_that_give_up_lose_no_solution(engine, monkeypatch):
     for name in ("LEAP", "RESTARTED_LEAP", "FIRST_TURN", "NEIGHBOURHOOD"):
-        monkeypatch.setattr(descent, f"_{name}_CONFLICTS", 20)
+        monkeypatch.setattr(clausal_descent, f"_{name}_CONFLICTS", 20)
     # Only the numbers below 512 need seven pigeons to fit into six holes.
     pigeons = [[at + (10 if at > 0 else -10) for at in clause] for clause in pigeonhole(6)]
     encoding = BinaryNumber(10, [[10, *clause] for clause in pigeons] + [[1, 2]])

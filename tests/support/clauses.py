@@ -3,7 +3,7 @@
 from array import array
 from itertools import combinations, product
 
-from mzn_kcsat.encoding.cnf import Cnf, FullEncoding
+from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 
 ENGINES = ["builtin", "cadical", "kissat", "glucose", "minisat"]
 PROVING_ENGINES = ["builtin", "cadical", "glucose"]
@@ -65,6 +65,9 @@ class TabulatedEncoding(FullEncoding):
 
     def decode(self, truths):
         return array("q", [v for values in self.values for v, at in values.items() if truths[at]])
+
+    def layout(self, x):
+        return Layout("direct", list(self.values[x]), list(self.values[x].values()))
 
     def at_least(self, x, bound):
         literal = self.cnf.new_variable()

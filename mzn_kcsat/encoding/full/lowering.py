@@ -14,7 +14,7 @@ from mzn_kcsat.csp.constraints import (
     Operation,
     Product,
 )
-from mzn_kcsat.csp.domain import BOOLEAN, MAX_VALUE, Domain
+from mzn_kcsat.csp.domain import BOOLEAN, Domain
 from mzn_kcsat.csp.globals import AllDifferent, Table
 from mzn_kcsat.csp.presolve import Presolved
 from mzn_kcsat.csp.primitives import RULES, Decomposition
@@ -143,7 +143,6 @@ class Lowering(Decomposition):
     def _choose_adders(self, limit: int) -> None:
         """Also refuses sums that are plainly too large, before time goes into splitting them."""
         domains, budget = self.domains, Budget(limit)
-        beyond_64_bits = {x for x, domain in enumerate(domains) if domain.magnitude > MAX_VALUE}
         costs = {}
         for c, origin in zip(self.constraints, self.origins, strict=True):
             if type(c) is Product and self.encoding in ("log", "auto"):
@@ -154,9 +153,7 @@ class Lowering(Decomposition):
                 continue
             elif self.encoding == "log":
                 self.by_bits.add(c)
-            elif 2 * sums.room_and_span(c, domains)[
-                1
-            ] >= WIDEST_SPAN or not beyond_64_bits.isdisjoint(c.variables):
+            elif sums.overflows_kernel(c, domains):
                 budget.charge(limit + 1 if self.encoding in SPARSE else 0, origin)
                 self.by_bits.add(c)
             elif self.encoding != "auto":

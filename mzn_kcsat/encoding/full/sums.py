@@ -5,9 +5,11 @@ from heapq import heapify, heappop, heappush
 from math import gcd, prod
 
 from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, TRUE, UNEQUAL, Linear
-from mzn_kcsat.csp.domain import BOOLEAN, Domain
+from mzn_kcsat.csp.domain import BOOLEAN, MAX_VALUE, Domain
+from mzn_kcsat.encoding.full.plan import WIDEST_SPAN
 
 _HIGHEST_PLAIN_CEILING = 8
+_UNITS = frozenset((1, -1))
 
 
 def room_and_span(c: Linear, domains: Sequence[Domain]) -> tuple[int, int]:
@@ -20,18 +22,26 @@ def room_and_span(c: Linear, domains: Sequence[Domain]) -> tuple[int, int]:
     return room, span
 
 
+def overflows_kernel(c: Linear, domains: Sequence[Domain]) -> bool:
+    """Whether its values or its span are too large for anything but adders."""
+    _, span = room_and_span(c, domains)
+    return 2 * span >= WIDEST_SPAN or any(domains[x].magnitude > MAX_VALUE for x in c.variables)
+
+
 def is_plain_count(c: Linear, domains: Sequence[Domain], encoding: str) -> bool:
     """Whether it counts literals in a way that needs no splitting.
 
     That is so if clauses and at-most-one constraints say all it does, and in the order encoding
     also for a low ceiling.
     """
-    if c.relation is UNEQUAL or any(domains[x] != BOOLEAN for x in c.variables):
+    if c.relation is UNEQUAL or not _UNITS.issuperset(c.coefficients):
+        return False
+    if any(domains[x] != BOOLEAN for x in c.variables):
         return False
     room, span = room_and_span(c, domains)
     has_totalizer = c.relation is AT_MOST and encoding in ("order", "auto")
     most = min(_HIGHEST_PLAIN_CEILING, span // 3) if has_totalizer else 1
-    return span == len(c.variables) and (room <= max(most, 1) or room >= span - 1)
+    return room <= max(most, 1) or room >= span - 1
 
 
 def order_clauses(c: Linear, domains: Sequence[Domain]) -> int:
@@ -51,10 +61,8 @@ def order_clauses(c: Linear, domains: Sequence[Domain]) -> int:
     heapify(parts)
     count = 0
     while len(parts) > 2:
-        (size, step, extent), (other_size, other_step, other_extent) = (
-            heappop(parts),
-            heappop(parts),
-        )
+        size, step, extent = heappop(parts)
+        other_size, other_step, other_extent = heappop(parts)
         step, extent, pairs = gcd(step, other_step), extent + other_extent, size * other_size
         merged = min(pairs, min(extent, reach) // step + 1)
         heappush(parts, (merged, step, extent))

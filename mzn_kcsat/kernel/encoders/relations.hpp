@@ -11,7 +11,7 @@ struct Relation {
     std::vector<std::uint32_t> cells;
 };
 
-// The numbers of encoding.full.relations.Style.
+// The numbers of encoding.full.narrow.Style.
 enum class Style { Nogoods, ProjectedNogoods, Supports };
 
 // The tuples whose weights' sum compares so with `room`.
