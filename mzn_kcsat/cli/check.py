@@ -1,5 +1,6 @@
 """`kcsat check`."""
 
+import os
 from collections.abc import Sequence
 
 import click
@@ -19,12 +20,12 @@ from mzn_kcsat.reading import read_model
     required=True,
     type=click.Path(exists=True, dir_okay=False),
     metavar="FILE",
-    help="A negative-hyper-resolution refutation, or DRAT if MODEL is a .cnf file.",
+    help="A negative-hyper-resolution refutation, or DRAT if MODEL is a DIMACS file.",
 )
 def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: str) -> None:
     """Verify that a proof refutes MODEL. The exit status is 0 only if it does."""
     first_word = _first_word(proof)
-    if model.lower().endswith(".cnf"):
+    if model.lower().endswith((".cnf", ".dimacs")):
         if data or definitions:
             raise click.UsageError(f"only a .mzn model takes data, and {model} is not one")
         if first_word == "kcsat":
@@ -43,6 +44,8 @@ def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: st
 
 def _first_word(path: str) -> str:
     """It tells the two kinds apart, because DRAT starts with a comment or a clause."""
+    if not os.path.isfile(path):
+        return ""  # a pipe can be read only once
     try:
         return "".join(read_text(path).split(maxsplit=1)[:1])
     except InputError:

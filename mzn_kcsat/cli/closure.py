@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from mzn_kcsat.cli.models import with_model
+from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.consistency import Closure, k_closure, singleton_closure, solve_by_closure
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.network import constraints_up_to
@@ -47,6 +48,7 @@ def closure(
         raise click.UsageError("give either -k K or --singleton")
     if singleton and (proof or solve):
         raise click.UsageError("--proof and --solve need -k K")
+    protect_inputs("--proof", proof, [model, *data])
     parsed, outputs = read_model(model, data, definitions)
     found = singleton_closure(parsed) if k is None else k_closure(parsed, k, proof)
     if found.is_empty:

@@ -17,6 +17,7 @@ import click
 
 from mzn_kcsat import __version__
 from mzn_kcsat.cli.options import with_options
+from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.cli.supervise import solve_and_exit
 from mzn_kcsat.options import OPTIONS, Option
 from mzn_kcsat.reading import read_model
@@ -127,6 +128,7 @@ def _add_command(comparator: Comparator) -> None:
     @with_options(comparator.options)
     def solve(file: str, executable: str | None, **options: Any) -> None:
         started = time.monotonic() - time.process_time()
+        protect_inputs("--save", options["save"], [file])
         executable = executable or comparator.find()
         if executable is None:
             raise click.ClickException(comparator.absence())

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from mzn_kcsat.cli.outputs import with_output_folder
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.extras import missing_extra
 from mzn_kcsat.files import write_whole
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from mzn_kcsat.compare.report.scoring import Standings
 
 _LONGEST_LIMIT = 2_000_000  # seconds; MiniZinc counts milliseconds in 32 bits
+_COUNT = click.IntRange(1, 10_000)
 
 
 @click.command()
@@ -32,15 +34,7 @@ _LONGEST_LIMIT = 2_000_000  # seconds; MiniZinc counts milliseconds in 32 bits
     metavar="'ID [FLAGS]'",
     help="A MiniZinc solver, with any flags. Give it once for each.",
 )
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="Where results and report go. Runs recorded there are not repeated.",
-)
+@with_output_folder("Where results and report go. Runs recorded there are not repeated.")
 @click.option(
     "--seconds",
     type=click.IntRange(1, _LONGEST_LIMIT),
@@ -49,11 +43,11 @@ _LONGEST_LIMIT = 2_000_000  # seconds; MiniZinc counts milliseconds in 32 bits
     metavar="S",
     help="The time limit of a run, flattening included.",
 )
-@click.option("--megabytes", type=click.IntRange(1), metavar="MB", help="A run's memory limit.")
 @click.option(
-    "--seeds", type=click.IntRange(1), default=1, metavar="N", help="Run with seeds 1 to N."
+    "--megabytes", type=click.IntRange(1, 2**40), metavar="MB", help="A run's memory limit."
 )
-@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Do N runs at once, not one.")
+@click.option("--seeds", type=_COUNT, default=1, metavar="N", help="Run with seeds 1 to N.")
+@click.option("--jobs", type=_COUNT, metavar="N", help="Do N runs at once, not one.")
 @click.option("--only", metavar="NAME,...", help="Take only these instances; * is a wildcard.")
 @click.option("--fixed-search", is_flag=True, help="Follow search annotations: do not pass -f.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")

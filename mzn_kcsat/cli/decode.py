@@ -2,11 +2,11 @@
 
 import click
 
-from mzn_kcsat.dimacs.text import read_dimacs
+from mzn_kcsat.dimacs.text import parse_dimacs
 from mzn_kcsat.encoding.answers import read_answer
 from mzn_kcsat.encoding.variable_map import read_map
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.files import read_content
 
 _FILE = click.Path(exists=True, dir_okay=False)
 
@@ -16,8 +16,9 @@ _FILE = click.Path(exists=True, dir_okay=False)
 @click.argument("answer_file", metavar="ANSWER", type=_FILE)
 def decode(cnf_file: str, answer_file: str) -> None:
     """Print a SAT solver's ANSWER to a CNF from `kcsat encode` as a solution of the model."""
-    cnf = read_dimacs(cnf_file)
-    variable_map = read_map(read_text(cnf_file), cnf_file, cnf.variable_count)
+    text = read_content(cnf_file)
+    cnf = parse_dimacs(text, cnf_file)
+    variable_map = read_map(text, cnf_file, cnf.variable_count)
     is_satisfiable, truths = read_answer(answer_file, cnf)
     if is_satisfiable:
         try:

@@ -7,6 +7,7 @@ import click
 
 from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.cli.options import with_options
+from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.variable_map import map_comments
 from mzn_kcsat.files import write_whole
@@ -39,6 +40,7 @@ def encode(
 
     `kcsat decode` reads a SAT solver's answer back. An objective is mapped, but not optimised.
     """
+    protect_inputs("-o", output, [model, *data])
     flat = read_model(model, data, definitions)
     encoding = build_encoding(flat.model, Settings(**options))
     if encoding.range_assumption is not None:

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import click
 
+from mzn_kcsat.cli.outputs import with_output_folder
+from mzn_kcsat.extras import missing_extra
 from mzn_kcsat.paper.experiments import QUICK_ROWS, Results, plan, run_jobs
 from mzn_kcsat.paper.published import TABLE_1
-from mzn_kcsat.paper.report import NO_PLOTS, can_plot, write_report
+from mzn_kcsat.paper.report import write_report
 from mzn_kcsat.paper.solvers import SOLVERS
 
 _ROWS = {f"{w},{d}": (w, d) for w, d in TABLE_1}
@@ -16,15 +18,7 @@ _PAPERS_SECONDS = 1200
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="Where the results go. Those already there are kept.",
-)
+@with_output_folder("Where the results go. Those already there are kept.")
 @click.option("--all", "everything", is_flag=True, help="Run every row, which takes many hours.")
 @click.option(
     "--row",
@@ -56,8 +50,8 @@ def paper(
     chosen = [_ROWS[row] for row in dict.fromkeys(rows)] or (TABLE_1 if everything else QUICK_ROWS)
     others = _installed(solvers)
     results = Results(folder)
-    if not can_plot():
-        _tell(NO_PLOTS)
+    if advice := missing_extra("plots"):
+        _tell(f"Figure 3 will not be drawn: {advice}")
     limit = seconds or (_PAPERS_SECONDS if everything else _QUICK_SECONDS)
     try:
         run_jobs(plan(list(chosen), others), results, limit, _tell)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.csp.constraints import Constraint
 from mzn_kcsat.csp.model import Model
-from mzn_kcsat.errors import InputError
+from mzn_kcsat.errors import InputError, quoted
 from mzn_kcsat.files import read_text
 
 _Nogood = dict[int, int]
@@ -96,7 +96,7 @@ class _Checker:
         elif variable := _VARIABLE.fullmatch(line):
             self._read_variable(int(variable[1]), variable[2])
         else:
-            raise _BadLineError(f"expected a variable or a step, found '{line[:60]}'")
+            raise _BadLineError(f"expected a variable or a step, found {quoted(line)}")
 
     def _read_variable(self, label: int, name: str) -> None:
         if label in self._labelled:

@@ -6,6 +6,8 @@ import os
 from itertools import islice
 
 from mzn_kcsat.consistency import limits
+from mzn_kcsat.consistency.arguments import require_at_least
+from mzn_kcsat.consistency.connectivity import components, reach_of
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
 from mzn_kcsat.consistency.network import UNLIMITED, Findings, Network, Scoped, constraints_up_to
 from mzn_kcsat.consistency.refutation import write_refutation
@@ -31,7 +33,9 @@ class Closure:
 
     def nogoods(self, most: int | None = None) -> list[PartialAssignment]:
         """The minimal partial solutions of two or more variables outside it, smallest first."""
-        return self._findings(UNLIMITED if most is None else most).nogoods
+        most = UNLIMITED if most is None else most
+        require_at_least(0, most=most)
+        return self._findings(most).nogoods
 
     def nogood_count(self) -> int:
         return self._findings(0).nogood_count
@@ -118,12 +122,11 @@ def _load(instance: Instance, constraints: list[Scoped], keep_steps: bool) -> Ne
 
 def _close(instance: Instance, k: int, keep_steps: bool) -> tuple[Network, int]:
     """Also returns the `reach_of` k."""
-    if k < 0:
-        raise KcsatError(f"k must be at least 0, not {k}")
+    require_at_least(0, k=k)
     constraints = constraints_up_to(instance, k + 1)
     network = _load(instance, constraints, keep_steps)
-    groups = limits.components(constraints)
-    reach = limits.reach_of(k, groups)
+    groups = components(constraints)
+    reach = reach_of(k, groups)
     # The sweep is only a short cut, so it may stop anywhere.
     network.kernel.sweep(reach, limits.SWEEP_WORK)
     if not network.kernel.is_refuted():

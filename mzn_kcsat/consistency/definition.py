@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
+from mzn_kcsat.consistency.arguments import require_at_least
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment, roughly
 from mzn_kcsat.consistency.limits import assignment_count
 from mzn_kcsat.csp.model import Model
@@ -13,6 +14,7 @@ _MOST_ASSIGNMENTS = 5_000_000
 
 def closure_by_definition(model: Model, k: int) -> set[PartialAssignment]:
     """Every partial assignment in the k-consistency closure."""
+    require_at_least(0, k=k)
     instance = Instance(model)
     count = assignment_count([model.domains[x].size for x in instance.variables], k + 1)
     if count > _MOST_ASSIGNMENTS:
@@ -28,6 +30,7 @@ def closure_by_definition(model: Model, k: int) -> set[PartialAssignment]:
 
 def is_strategy(model: Model, k: int, assignments: Iterable[PartialAssignment]) -> bool:
     """Lemma 1: whether this family shows that the k-consistency closure is non-empty."""
+    require_at_least(0, k=k)
     instance = Instance(model)
     family = {tuple(sorted(f)) for f in assignments}
     return bool(family) and all(

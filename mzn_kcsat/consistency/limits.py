@@ -51,24 +51,6 @@ def assignment_count(sizes: Sequence[int], k: int) -> int:
     return sum(counts) - 1
 
 
-def components(constraints: Sequence[Scoped]) -> list[list[int]]:
-    """The connected groups of variables. Importing networkx takes longer than most closures."""
-    group_of: dict[int, list[int]] = {}
-    for _, scope in constraints:
-        for x in scope:
-            one, other = group_of.setdefault(x, [x]), group_of[scope[0]]
-            if one is not other:
-                small, large = sorted((one, other), key=len)
-                large += small
-                group_of.update(dict.fromkeys(small, large))
-    return [group for x, group in group_of.items() if group[0] == x]
-
-
-def reach_of(k: int, connected: list[list[int]]) -> int:
-    """A k beyond the size of the largest connected group gives nothing more."""
-    return min(k, max(map(len, connected), default=1) - 1)
-
-
 def _check(size: int, limit: int, unit: str) -> None:
     if size > limit:
         raise KcsatError(

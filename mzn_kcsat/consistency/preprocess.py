@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from copy import copy
 
+from mzn_kcsat.consistency.connectivity import components, reach_of
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
-from mzn_kcsat.consistency.limits import components, reach_of
 from mzn_kcsat.consistency.network import UNLIMITED, Findings, Network, Scoped, constraints_up_to
 from mzn_kcsat.consistency.refutation import write_refutation
 from mzn_kcsat.csp.constraints import Clause, Member

@@ -3,26 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from mzn_kcsat.consistency.arguments import Clause, as_clause, require_at_least
 from mzn_kcsat.errors import KcsatError
-
-Clause = frozenset[int]
 
 _MOST_RESOLVENTS = 1_000_000
 
 
 def hyper_resolve(nucleus: Iterable[int], sides: Mapping[int, Iterable[int]]) -> Clause:
     """The resolvent of a clause with, for each of its positive literals x, a side that holds -x."""
-    literals = set(nucleus)
+    literals = as_clause(nucleus)
     positives = {literal for literal in literals if literal > 0}
     if positives != set(sides):
         raise KcsatError(f"one side clause is needed for each of {sorted(positives)}, and no more")
     resolvent = literals - positives
     for x in positives:
-        side = set(sides[x])
+        side = as_clause(sides[x])
         if -x not in side or max(side) > 0:
             raise KcsatError(f"the side clause for {x} must hold {-x}, and no positive literal")
         resolvent |= side - {-x}
-    return frozenset(resolvent)
+    return resolvent
 
 
 def saturate(clauses: Iterable[Iterable[int]], k: int) -> set[Clause]:
@@ -30,7 +29,8 @@ def saturate(clauses: Iterable[Iterable[int]], k: int) -> set[Clause]:
 
     So the result holds the empty clause exactly if there is a refutation of width at most k.
     """
-    given = {frozenset(clause) for clause in clauses}
+    require_at_least(0, k=k)
+    given = set(map(as_clause, clauses))
     nuclei = [clause for clause in given if max(clause, default=0) > 0]
     known = _minimal(given.difference(nuclei))
     while True:

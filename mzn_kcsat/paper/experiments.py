@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mzn_kcsat.errors import InputError, KcsatError
-from mzn_kcsat.files import read_text, write_whole
+from mzn_kcsat.files import read_content, write_whole
+from mzn_kcsat.json_text import load_json
 from mzn_kcsat.paper.published import TABLE_1, TABLE_2, Row
 from mzn_kcsat.paper.solvers import SCHEMES, SOLVERS, Outcome
 
@@ -50,10 +51,7 @@ class Results:
 
     def _read(self) -> dict[Job, Outcome]:
         place = str(self._path)
-        try:
-            saved = json.loads(read_text(self._path))
-        except json.JSONDecodeError as error:
-            raise InputError(f"{place}:{error.lineno}", f"is not JSON: {error.msg}") from None
+        saved = load_json(read_content(self._path), place)
         if not isinstance(saved, dict) or saved.get("format") != FORMAT:
             raise InputError(place, "was not written by `kcsat paper`; choose another folder")
         if (version := saved.get("version")) != VERSION:

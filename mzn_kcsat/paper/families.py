@@ -7,11 +7,11 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, pairwise, product
 
+from mzn_kcsat.consistency.arguments import require_at_least
 from mzn_kcsat.csp.constraints import AT_MOST, Linear
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import Table
 from mzn_kcsat.csp.model import Model
-from mzn_kcsat.errors import KcsatError
 
 _Pairs = list[tuple[int, ...]]
 
@@ -23,7 +23,7 @@ def group_count(w: int, d: int) -> int:
 
 def chain(w: int, d: int) -> Model:
     """Example 7: groups of w variables with rising sums. No solution; tree-width 2w - 1."""
-    _require_positive(w=w, d=d)
+    require_at_least(1, w=w, d=d)
     model = Model()
     groups = [
         [model.new_variable(Domain.between(0, d - 1), f"x[{g + 1},{i + 1}]") for i in range(w)]
@@ -42,7 +42,7 @@ def partial_k_tree(
     Each edge of a random k-tree is kept with probability `density`, and forbids each pair of
     values with probability `tightness`.
     """
-    _require_positive(k=k)
+    require_at_least(1, k=k)
     model, variables = _unconstrained(n, d)
     chance = random.Random(seed)
     cliques = [variables[:k]]
@@ -88,7 +88,7 @@ def connected_row_convex(n: int, d: int, *, density: float = 0.3, seed: int = 0)
 
 
 def _unconstrained(n: int, d: int) -> tuple[Model, list[int]]:
-    _require_positive(n=n, d=d)
+    require_at_least(1, n=n, d=d)
     model = Model()
     return model, [model.new_variable(Domain.between(0, d - 1), f"x[{i + 1}]") for i in range(n)]
 
@@ -104,9 +104,3 @@ def _constrained(
         if chance.random() < density:
             model.add(Table(edge, [value for pair in relation() for value in pair]))
     return model
-
-
-def _require_positive(**parameters: int) -> None:
-    for name, value in parameters.items():
-        if value < 1:
-            raise KcsatError(f"{name} must be at least 1, not {value}")

@@ -2,15 +2,13 @@
 
 import csv
 from html import escape
-from importlib.util import find_spec
 from pathlib import Path
 
 from mzn_kcsat import __version__
+from mzn_kcsat.extras import missing_extra
 from mzn_kcsat.files import write_whole
 from mzn_kcsat.paper.experiments import Results
 from mzn_kcsat.paper.tables import Column, figure_3, table_1, table_2
-
-NO_PLOTS = "Figure 3 is not drawn without matplotlib: pip install 'mzn-kcsat[plots]'"
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -45,10 +43,6 @@ the one that follows the published restarts.
 """
 
 
-def can_plot() -> bool:
-    return find_spec("matplotlib") is not None
-
-
 def write_report(results: Results, folder: Path) -> Path:
     """Returns the path of the page."""
     tables = {"table1": table_1(results), "table2": table_2(results), "figure3": figure_3(results)}
@@ -56,8 +50,9 @@ def write_report(results: Results, folder: Path) -> Path:
         with write_whole(folder / f"{name}.csv") as file:
             lines = zip(*([column.key, *column.cells] for column in columns), strict=True)
             csv.writer(file, lineterminator="\n").writerows(lines)
-    figure = f"<p>{escape(NO_PLOTS)}"
-    if can_plot():
+    if advice := missing_extra("plots"):
+        figure = f"<p>It is not drawn: {escape(advice)}"
+    else:
         from mzn_kcsat.paper.figure import draw
 
         with write_whole(folder / "figure3.svg") as file:

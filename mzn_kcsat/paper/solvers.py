@@ -90,7 +90,11 @@ def _through_minizinc(flags: list[str], w: int, d: int, _seed: int, limit: float
 def _timed(command: list[str], limit: float) -> Outcome:
     started = time.monotonic()
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
     ) as process:
         try:
             output, _ = process.communicate(timeout=limit)

@@ -1,9 +1,11 @@
 """The fast closure against Definition 2, Theorem 1 and brute force."""
 
+import random
 import signal
 from collections import Counter
 from itertools import combinations, product
 
+import networkx
 import pytest
 
 from mzn_kcsat.consistency import (
@@ -18,6 +20,7 @@ from mzn_kcsat.consistency import (
     solve_by_closure,
     tree_decomposition,
 )
+from mzn_kcsat.consistency.elimination import min_fill_order
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.tabulation import Tabulator
 from mzn_kcsat.csp.constraints import AT_MOST, Clause, Linear
@@ -242,6 +245,18 @@ def test_decompositions_are_valid():
             assert sum(parents[at] not in holders for at in holders) == 1
     assert [tree_decomposition(chain(w, 3)).width for w in (1, 2, 3)] == [1, 3, 5]
     assert tree_decomposition(partial_k_tree(20, 2, 4)).width == 4
+
+
+def test_each_vertex_removed_has_the_least_fill():
+    for seed in range(60):
+        rng = random.Random(seed)
+        graph = networkx.gnp_random_graph(rng.randint(0, 18), rng.random(), seed)
+        for v in list(min_fill_order(graph.adj)):
+            fills = {x: len(list(networkx.non_edges(graph.subgraph(graph[x])))) for x in graph}
+            assert fills[v] == min(fills.values()), seed
+            graph.add_edges_from(combinations(graph[v], 2))
+            graph.remove_node(v)
+        assert not list(networkx.non_edges(graph)), seed
 
 
 def test_requests_that_are_too_large_are_refused_with_their_size():

@@ -1,5 +1,7 @@
 """`kcsat closure`, `width` and `check`, and `--consistency` through MiniZinc."""
 
+import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -67,3 +69,30 @@ def test_minizinc_passes_the_level_and_shows_the_statistics(ladder, tmp_path):
     assert [found[f"consistency{key}"] for key in ("Values", "Nogoods", "Complete")] == list("611")
     assert "UNSATISFIABLE" in succeed(*solve, 3, *CHAIN, "--proof", tmp_path / "proof")
     assert "valid" in succeed(KCSAT, "check", *CHAIN, "--proof", tmp_path / "proof")
+
+
+def test_check_takes_either_name_for_clauses_and_a_proof_from_a_pipe(tmp_path):
+    samples = CHECKOUT / "tests" / "dimacs" / "samples"
+    cnf = shutil.copy(samples / "pigeons.cnf", tmp_path / "pigeons.dimacs")
+    for model, proof in (
+        (cnf, samples / "pigeons.v1.drat"),
+        (TRIANGLE, TRIANGLE.with_name("triangle.v1.proof")),
+    ):
+        output = succeed(KCSAT, "check", model, "--proof", "/dev/stdin", input=proof.read_text())
+        assert output.startswith("proof: valid\n")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        [KCSAT, "closure", "-k", 2, "--proof"],
+        [KCSAT, "encode", "-o"],
+        [KCSAT, "solve", "--proof"],
+        [sys.executable, "-m", "mzn_kcsat.cli.comparators", "toulbar2", "--save"],
+    ],
+    ids=["closure", "encode", "solve", "comparator"],
+)
+def test_no_command_writes_over_its_model(command, tmp_path):
+    model = Path(shutil.copy(TRIANGLE, tmp_path))
+    assert "would overwrite" in refusal(*command, model.name, model, cwd=tmp_path)
+    assert model.read_text() == TRIANGLE.read_text()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from mzn_kcsat import extras
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.paper import report
 from mzn_kcsat.paper.experiments import Job, Results, plan, run_jobs
@@ -40,7 +41,7 @@ def test_the_command_writes_tables_and_a_figure_and_resumes(tmp_path):
 
 
 def test_without_matplotlib_the_page_says_how_to_install_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "find_spec", lambda _: None)
+    monkeypatch.setattr(extras, "find_spec", lambda _: None)
     shutil.copy(SAMPLE, tmp_path / "results.json")
     assert "mzn-kcsat[plots]" in report.write_report(Results(tmp_path), tmp_path).read_text()
     row = rows_of(tmp_path / "table1.csv")["2", "3"]
@@ -73,7 +74,7 @@ def test_a_solver_that_ran_out_of_time_is_tried_again_only_with_more(tmp_path):
         ('"runs"', '"walks"', "no list of runs"),
         ("0.75", '"slow"', "run 2 has no valid 'seconds'"),
         ("0.75", "NaN", "run 2 has no valid 'seconds'"),
-        ("]", "", r"results.json:\d+: is not JSON"),
+        ("]", "", r"results.json:\d+: invalid JSON"),
     ],
 )
 def test_damaged_results_are_refused(old, new, message, tmp_path):

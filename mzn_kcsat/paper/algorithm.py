@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from mzn_kcsat.consistency.arguments import Clause, as_clause
 from mzn_kcsat.errors import KcsatError
 
-Clause = frozenset[int]
 # The true literals in order of assignment, each with the clause that implied it; None if decided.
 State = dict[int, Clause | None]
 
@@ -32,7 +32,7 @@ class Database:
         self.clauses: list[Clause] = []
         self._holding: defaultdict[int, list[Clause]] = defaultdict(list)
         for clause in clauses:
-            self.add(frozenset(clause))
+            self.add(as_clause(clause))
 
     def add(self, clause: Clause) -> None:
         self.clauses.append(clause)
