@@ -1,0 +1,90 @@
+"""Imports point one way, as docs/architecture.md describes."""
+
+import ast
+from graphlib import TopologicalSorter
+
+import pytest
+
+from support.commands import CHECKOUT
+
+PACKAGE = CHECKOUT / "mzn_kcsat"
+# A part may import only from the rows above its own.
+LAYERS = [
+    {"__version__", "errors", "kernel", "settings", "children", "installation"},
+    {"limits", "options", "extras"},
+    {"files"},
+    {"csp", "toolchain"},
+    {"json_text", "consistency"},
+    {"flatzinc"},
+    {"wcsp", "encoding"},
+    {"dimacs", "reading"},
+    {"engines"},
+    {"search"},
+    {"paper", "compare", "explain"},
+    {"api"},
+    {"cli", "__init__"},
+]
+HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
+
+
+def name_of(path):
+    return ".".join(path.relative_to(CHECKOUT).with_suffix("").parts)
+
+
+def part_of(name):
+    return [*name.split("."), "__init__"][1]
+
+
+def imported_by(path):
+    """Full names, including those imported inside functions or only for their types."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path}:{node.lineno} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.fixture(scope="module")
+def imports():
+    return {
+        name_of(path): {name for name in imported_by(path) if name.split(".")[0] == PACKAGE.name}
+        for path in PACKAGE.rglob("*.py")
+    }
+
+
+def test_every_part_has_a_layer(imports):
+    assert {part_of(module) for module in imports} - set(HEIGHTS) == set()
+
+
+def test_no_part_imports_one_beside_or_above_it(imports):
+    upwards = [
+        f"{module} imports {name}"
+        for module, names in imports.items()
+        for name in names
+        if part_of(name) != part_of(module) and HEIGHTS[part_of(name)] >= HEIGHTS[part_of(module)]
+    ]
+    assert upwards == []
+
+
+def test_modules_import_each_other_in_no_cycle(imports):
+    def home_of(name):
+        parent = name.rpartition(".")[0]
+        return {name, f"{name}.__init__", parent} & set(imports) or {f"{parent}.__init__"}
+
+    graph = {
+        module: {home for name in names if part_of(name) != "__version__" for home in home_of(name)}
+        for module, names in imports.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) >= set(imports)
+
+
+def test_no_module_imports_the_private_names_of_another(imports):
+    private = [
+        f"{module} imports {name}"
+        for module, names in imports.items()
+        for name in names
+        if name.rpartition(".")[2].startswith("_")
+        and part_of(name) not in ("__version__", "kernel")
+    ]
+    assert private == []
