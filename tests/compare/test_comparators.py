@@ -120,6 +120,15 @@ def test_a_sum_objective_needs_no_variable(tmp_path):
     assert saved.read_text().splitlines()[1] == "1 4 4 4"
 
 
+def test_minion_does_not_search_the_holes_of_a_wide_domain():
+    model = Model()
+    x = model.new_variable(Domain.of((-30_000, 3, 70_000, 90_000)))
+    model.add(Linear([1, 1], [x, model.new_boolean()], AT_MOST, 70_000))
+    run = Run(model, Settings(all_solutions=True), builder("minion"))
+    assert sorted(map(tuple, run.solutions())) == brute_force(model)
+    assert run.engine_statistics["nodes"] < 50
+
+
 @pytest.mark.parametrize("high", [10**6, 2**70])
 def test_what_does_not_fit_is_refused(high, build):
     model = Model()

@@ -98,9 +98,11 @@ class MinionModel:
         self._check(domain.magnitude, self._problem.name_of(x))
         if domain.is_boolean and domain.size == 2:
             return f"BOOL x{x}"
-        return (
-            f"{'DISCRETE' if x in self._discrete else 'BOUND'} x{x} {{{domain.min}..{domain.max}}}"
-        )
+        if x not in self._discrete and domain.has_holes and domain.size <= _WIDEST_DISCRETE:
+            # As a plain BOUND, search would step through each hole value by value.
+            return f"SPARSEBOUND x{x} {{{','.join(map(str, domain))}}}"
+        kind = "DISCRETE" if x in self._discrete else "BOUND"
+        return f"{kind} x{x} {{{domain.min}..{domain.max}}}"
 
     def _holes(self) -> list[str]:
         domains = self._domains
