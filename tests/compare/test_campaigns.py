@@ -128,6 +128,11 @@ def test_a_solution_beyond_the_first_checkers_integers_is_not_called_wrong(tmp_p
     assert result["check"] in ("ok", "unchecked")
 
 
+def test_a_configuration_that_a_registered_one_hides_is_refused(suite, tmp_path, private_home):
+    other = shutil.copy(private_home / ".minizinc/solvers/org.kcsat.kcsat.msc", tmp_path)
+    assert f"instead of {other}" in refusal(*compare(suite, [other]))
+
+
 @pytest.mark.parametrize("limit", ["time", "memory"])
 def test_a_solver_that_ignores_limits_is_killed(limit, suite, tmp_path, monkeypatch):
     hog = f"import time; hoard = b'x' * {300 * 2**20 * (limit == 'memory')}; time.sleep(600)"

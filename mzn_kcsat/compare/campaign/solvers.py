@@ -74,6 +74,12 @@ def _load(path: str) -> minizinc.Solver:
         fields = json.loads(done.stdout)
     except ValueError:
         raise KcsatError(f"{path} is no solver configuration: {done.stderr.strip()}") from None
+    used = Path(fields.get("extraInfo", {}).get("configFile", path))
+    if used.resolve() != Path(path).resolve():
+        raise KcsatError(
+            f"MiniZinc would run {used} instead of {path}, because both have the same id and "
+            "version; change one of those"
+        )
     names = fields["name"], fields["version"], fields["id"]
     return minizinc.Solver(*names, stdFlags=fields.get("stdFlags", []))
 
