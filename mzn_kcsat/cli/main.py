@@ -16,6 +16,7 @@ from mzn_kcsat.errors import describe_failure
 # Each command is a function of the same name in its module, imported only when it is needed.
 _COMMANDS = {
     "solve": "solve",
+    "explain": "explain",
     "encode": "encode",
     "decode": "decode",
     "closure": "closure",

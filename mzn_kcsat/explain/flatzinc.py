@@ -1,0 +1,82 @@
+"""A FlatZinc file as a subject. Each of its constraint items is a member."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from mzn_kcsat.csp.constraints import TRUE, Clause, Condition, Constraint
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.explain.parts import names_among
+from mzn_kcsat.explain.sources import SourceFile
+from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
+from mzn_kcsat.explain.tokens import items_of
+from mzn_kcsat.files import read_text
+from mzn_kcsat.flatzinc.grammar import parse_text
+from mzn_kcsat.flatzinc.json_form import parse_json
+from mzn_kcsat.flatzinc.lower import lower
+from mzn_kcsat.flatzinc.syntax import Expression
+
+
+class FlatZincSubject(Subject):
+    def __init__(self, path: str) -> None:
+        self._file = SourceFile(path, read_text(path))
+        parse = parse_json if self._file.text.lstrip().startswith("{") else parse_text
+        self._source = parse(self._file.text, path)
+
+    def whole(self) -> Model:
+        return lower(self._source).model
+
+    def items(self) -> Members:
+        return frozenset(range(len(self._source.calls)))
+
+    def restricted_to(self, members: Members) -> Model:
+        calls = [self._source.calls[member] for member in sorted(members)]
+        return lower(self._source._replace(calls=calls)).model
+
+    def switchboard(self, members: Members) -> Switchboard:
+        # Several items may share a line, so each gets a place of its own, below all real ones.
+        calls = [(*self._source.calls[member][:2], ~member) for member in sorted(members)]
+        model = lower(self._source._replace(calls=calls)).model
+        lowered = defaultdict(list)
+        for constraint, place in zip(model.constraints, model.origins, strict=True):
+            lowered[place].append(constraint)
+        model.constraints, model.origins = [], []
+        switches = {}
+        for place, constraints in lowered.items():
+            if place < 0 and all(isinstance(each, Condition) for each in constraints):
+                switches[~place] = switch = model.new_boolean()
+                constraints = [new for c in constraints for new in _switched(model, c, switch)]
+            model.constraints += constraints
+        return Switchboard(model, switches)
+
+    def cite(self, members: Members) -> list[Citation]:
+        source, file = self._source, self._file
+        items = [item for item in items_of(file.text) if item[0].text == "constraint"]
+        citations = []
+        for member in sorted(members):
+            predicate, arguments, place = source.calls[member]
+            if items:
+                lines, name = file.lines_of(items[member][1:3]), names_among(items[member])
+            else:  # the JSON form
+                lines, name = [f"{predicate}({', '.join(map(_written, arguments))})"], []
+            citations.append(Citation(source.locate(place), lines, [(" / ".join(name), "")]))
+        return citations
+
+
+def _switched(model: Model, condition: Any, switch: int) -> list[Constraint]:
+    control = condition.control
+    if control == TRUE:
+        return [replace(condition, control=switch, equivalent=False)]
+    truth = model.new_boolean()
+    links = [Clause((~switch, ~control, truth))]
+    links += [Clause((~switch, control, ~truth))] if condition.equivalent else []
+    return [replace(condition, control=truth), *links]
+
+
+def _written(expression: Expression) -> str:
+    if isinstance(expression, list):
+        return f"[{', '.join(map(_written, expression))}]"
+    if isinstance(expression, Domain):
+        return " union ".join(f"{low}..{high}" for low, high in expression.ranges) or "{}"
+    return str(expression)

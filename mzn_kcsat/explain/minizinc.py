@@ -1,0 +1,159 @@
+"""A MiniZinc model as a subject.
+
+FlatZinc does not say which source constraint is behind what: MiniZinc folds constraints into
+domains, shares subexpressions, and simplifies one by another. So constraints are left out of the
+source text, and what remains is flattened afresh.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import groupby
+
+from mzn_kcsat.csp.model import Model
+from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.explain.flattener import Flattened, Flattener
+from mzn_kcsat.explain.parts import Part, divide, whole_part
+from mzn_kcsat.explain.sources import Sources
+from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
+from mzn_kcsat.explain.variants import SWITCHES, Instance, Variants, in_switch_order
+from mzn_kcsat.flatzinc.lower import FlatModel
+from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.toolchain.driver import model_arguments
+
+_INCONSISTENT = "model inconsistency detected"
+
+
+class MiniZincSubject(Subject):
+    def __init__(
+        self, flattener: Flattener, files: Sequence[str], definitions: Sequence[str]
+    ) -> None:
+        self._flattener = flattener
+        self._models = [file for file in files if file.lower().endswith(".mzn")]
+        self._data = model_arguments([f for f in files if f not in self._models], definitions)
+        self._whole, files_read = flattener.flatten_and_list_files([*self._models, *self._data])
+        self.is_refuted_by_flattening = _INCONSISTENT in self._whole.messages
+        self._sources = Sources(self._models, files_read)
+        self._variants = Variants(self._sources, flattener.folder)
+        self.is_monotone = not self._sources.uses_reflection
+        # A member's number is its place here. Whole items come first.
+        self._instances = []
+        for item, (_, tokens) in enumerate(self._sources.constraints):
+            part = whole_part(tokens)
+            self._instances.append(Instance(item, part, "", " / ".join(part.frame.names)))
+        # For each part, all the parts of its item.
+        self._siblings = {each.part: [each.part] for each in self._instances}
+        self._declarations: Flattened | None = None
+
+    def whole(self) -> Model:
+        return self._parse(self._whole).model
+
+    def items(self) -> Members:
+        return frozenset(range(len(self._sources.constraints)))
+
+    def divide(self, items: Members) -> Members:
+        first = len(self._instances)
+        simple = set(filter(self._is_simple, items))
+        undivided = self._divide(sorted(items - simple), loops_only=False)
+        undivided = self._divide(undivided, loops_only=True)
+        return frozenset([*simple, *undivided, *range(first, len(self._instances))])
+
+    def restricted_to(self, members: Members) -> Model:
+        return self._parse(self._keeping(members) if members else self._bare()).model
+
+    def switchboard(self, members: Members) -> Switchboard:
+        numbers = {self._instances[member]: member for member in members}
+        parts = {instance.part for instance in numbers}
+        # Reified, a global would be decomposed, if it could be flattened at all.
+        light = {part for part in parts if not self._sources.calls_a_global(part.tokens)}
+        switched = in_switch_order([each for each in numbers if each.part in light])
+        model, outputs = self._parse(self._keeping(members, switched))
+        switches = next((output.variables for output in outputs if output.name == SWITCHES), ())
+        if not switches and switched:
+            # MiniZinc writes no variables once it has refuted a model.
+            switches = [model.new_boolean() for _ in switched]
+        return Switchboard(
+            model, dict(zip(map(numbers.__getitem__, switched), switches, strict=True))
+        )
+
+    def cite(self, members: Members) -> list[Citation]:
+        totals = Counter(instance.part for instance in self._instances)
+        instances = [self._instances[member] for member in sorted(members)]
+        instances.sort(key=lambda each: (each.item, each.part.tokens[0].start))
+        citations = []
+        for (item, part), group in groupby(instances, key=lambda each: (each.item, each.part)):
+            file = self._sources.constraints[item][0]
+            headings = part.frame.headings
+            lines = ["  " * depth + heading for depth, heading in enumerate(headings)]
+            lines += ["  " * len(headings) + line for line in file.lines_of(part.tokens)]
+            cited = [(each.name, _indices(each)) for each in group]
+            place = file.place_of(part.tokens)
+            citations.append(Citation(place, lines, cited, len(cited) == totals[part]))
+        return citations
+
+    def _is_simple(self, item: int) -> bool:
+        """Whether it is its own only instance, with no name to evaluate."""
+        file, tokens = self._sources.constraints[item]
+        first, *others = divide(tokens, file.text, loops_only=False)
+        return not (others or first.frame.headings or "\\(" in "".join(first.frame.names))
+
+    def _divide(self, items: list[int], loops_only: bool) -> list[int]:
+        """Add the items' instances to the members. Return the items that must stay whole."""
+        if not items:
+            return []
+        parts = {}
+        for item in items:
+            file, tokens = self._sources.constraints[item]
+            parts[item] = divide(tokens, file.text, loops_only)
+        with suppress(KcsatError):
+            if (instances := self._list(parts)) is not None:
+                self._instances += instances
+                self._siblings |= {part: group for group in parts.values() for part in group}
+                return []
+        if len(items) == 1:
+            return items
+        half = len(items) // 2
+        return self._divide(items[:half], loops_only) + self._divide(items[half:], loops_only)
+
+    def _list(self, parts: dict[int, list[Part]]) -> list[Instance] | None:
+        """None if the items say something even without their parts, which no member would own.
+
+        A loop over `[a[x], b]` does: it keeps the variable x within the index set of a.
+        """
+        while True:
+            flattened = self._flatten(self._variants.listing(parts))
+            if _outline(flattened) != _outline(self._bare()):
+                return None
+            instances = self._variants.listed(parts, flattened.messages)
+            if not self._variants.label_by_position(instances):
+                return instances
+
+    def _bare(self) -> Flattened:
+        if self._declarations is None:
+            self._declarations = self._keeping(frozenset())
+            warning = self._declarations.messages.partition(_INCONSISTENT)[2]
+            self.inconsistent_declaration = self._variants.original_place(warning)
+        return self._declarations
+
+    def _keeping(self, members: Members, switched: Sequence[Instance] = ()) -> Flattened:
+        instances = [self._instances[member] for member in sorted(members)]
+        parts = {each.item: self._siblings[each.part] for each in instances}
+        return self._flatten(self._variants.keeping(parts, instances, switched))
+
+    def _flatten(self, models: list[str]) -> Flattened:
+        return self._flattener.flatten([*models, *self._data])
+
+    def _parse(self, flattened: Flattened) -> FlatModel:
+        return parse_flatzinc(flattened.text, f"{self._models[0]} (flattened)")
+
+
+def _outline(flattened: Flattened) -> list[str]:
+    """The variables and constraints, whatever MiniZinc numbered them."""
+    text = re.sub(r"X_INTRODUCED_\d+_", "", flattened.text)
+    return sorted(line for line in text.splitlines() if line.startswith(("var ", "constraint ")))
+
+
+def _indices(instance: Instance) -> str:
+    labels = zip(instance.part.frame.indices, instance.key.split("\t"), strict=False)
+    return ", ".join(f"{index} = {label}" for index, label in labels)

@@ -1,0 +1,73 @@
+"""Puts what a search for a clash has found into words, and an exit code."""
+
+import textwrap
+from collections.abc import Iterator
+from enum import IntEnum
+
+from mzn_kcsat.explain.shrinking import Shrinker
+from mzn_kcsat.explain.subject import Citation
+
+# Beyond this, a loop that is in the clash as a whole is not spelt out.
+_MOST_OF_A_WHOLE_LOOP = 30
+
+
+class Outcome(IntEnum):
+    """The exit codes, beside 1 for an error and 2 for wrong usage."""
+
+    EXPLAINED = 0
+    SATISFIABLE = 3
+    NOT_PROVED_MINIMAL = 4
+    UNKNOWN = 5
+
+
+def report(shrinker: Shrinker | None, stop: str) -> tuple[Outcome, str]:
+    """`stop` says why the search ended early, if it did."""
+    if shrinker is not None and shrinker.is_satisfiable:
+        return Outcome.SATISFIABLE, "The model is satisfiable, so there is nothing to explain."
+    if shrinker is None or shrinker.clash is None:
+        return Outcome.UNKNOWN, f"{stop} before it was known whether the model has a solution."
+    subject, clash = shrinker.subject, shrinker.clash
+    opening = "The model is unsatisfiable"
+    opening += (
+        "; MiniZinc refutes it while flattening." if subject.is_refuted_by_flattening else "."
+    )
+    if not clash:
+        lines = [opening, "Its declarations clash by themselves, without any constraint item."]
+        if subject.inconsistent_declaration:
+            lines.append(f"MiniZinc notices it at {subject.inconsistent_declaration}.")
+        return Outcome.EXPLAINED, "\n".join(lines)
+    these = (
+        "This constraint clashes" if len(clash) == 1 else f"These {len(clash)} constraints clash"
+    )
+    lines = [opening, f"{these}, given the declarations:", ""]
+    for citation in subject.cite(clash):
+        lines += [*_cited(citation), ""]
+    if clash <= shrinker.needed:
+        lines.append("The set is minimal: without any one member, the rest can be satisfied.")
+        return Outcome.EXPLAINED, "\n".join(lines)
+    if stop:
+        lines.append(f"{stop}. This is the smallest set so far, and it may not be minimal.")
+    else:
+        lines.append("The set may not be minimal.")
+        for member, obstacle in sorted(shrinker.obstacles.items()):
+            (citation,) = subject.cite(frozenset([member]))
+            place = " for ".join(filter(None, [citation.place, citation.instances[0][1]]))
+            lines += [
+                f"It could not be decided without {place}:",
+                textwrap.indent(obstacle, "    "),
+            ]
+    return Outcome.NOT_PROVED_MINIMAL, "\n".join(lines)
+
+
+def _cited(citation: Citation) -> Iterator[str]:
+    place, lines, instances, is_every_instance = citation
+    names = {name for name, _ in instances}
+    shared_name = names.pop() if len(names) == 1 else ""
+    yield f"{place}: {shared_name}".rstrip()
+    yield from (f"    {line}" for line in lines)
+    if is_every_instance and len(instances) > _MOST_OF_A_WHOLE_LOOP:
+        yield f"  for all {len(instances)} instances"
+        return
+    for name, indices in instances:
+        if indices:
+            yield f"  for {indices}" + (f": {name}" if name != shared_name else "")
