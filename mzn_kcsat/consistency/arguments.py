@@ -1,18 +1,17 @@
 """Checks on what callers pass to the paper's definitions."""
 
 from collections.abc import Iterable
-from numbers import Integral
 
 from mzn_kcsat.errors import KcsatError
 
 Clause = frozenset[int]  # in DIMACS numbering
 
 
-def require_at_least(least: int, **parameters: object) -> None:
+def require_at_least(least: int, **parameters: int) -> None:
     for name, value in parameters.items():
-        if not isinstance(value, Integral):
-            raise KcsatError(f"{name} must be an integer, not {value!r}")
-        if int(value) < least:
+        if not hasattr(value, "__index__"):
+            raise TypeError(f"{name} must be an integer, not {value!r}")
+        if value < least:
             raise KcsatError(f"{name} must be at least {least}, not {value}")
 
 

@@ -18,7 +18,6 @@ AS_IN_A_FILE = [[1, 0], [-1, 0]]
         (lambda: consistency.saturate([[1]], -1), "k must be at least 0"),
         (lambda: consistency.closure_by_definition(CHAIN, -1), "k must be at least 0"),
         (lambda: consistency.is_strategy(CHAIN, -1, [()]), "k must be at least 0"),
-        (lambda: consistency.k_closure(CHAIN, 1.5), "k must be an integer"),
         (lambda: consistency.k_closure(CHAIN, 0).nogoods(-1), "most must be at least 0"),
         (lambda: paper.chain(2, 0), "d must be at least 1"),
     ],
@@ -26,3 +25,8 @@ AS_IN_A_FILE = [[1, 0], [-1, 0]]
 def test_refusals(call, message):
     with pytest.raises(KcsatError, match=message):
         call()
+
+
+def test_a_level_is_an_integer():
+    with pytest.raises(TypeError, match="k must be an integer"):
+        consistency.k_closure(CHAIN, 1.5)
