@@ -24,7 +24,7 @@ class _RepeatedKeyError(Exception):
     pass
 
 
-def load_json(text: str, path: str, first_line: int = 1, real: Callable[[str], Any] = float) -> Any:
+def load_json(text: str, path: str, real: Callable[[str], Any] = float) -> Any:
     """Raise an InputError with the line of any fault. `real` is given each number with a point."""
     try:
         return json.loads(
@@ -44,8 +44,8 @@ def load_json(text: str, path: str, first_line: int = 1, real: Callable[[str], A
     except _RepeatedKeyError as error:
         offset, cause = _repeated_key(text), f'"{error}" appears twice in one object'
     except RecursionError:
-        offset, cause = too_deep_at(text), TOO_DEEP
-    raise InputError(f"{path}:{first_line - 1 + line_at(text, offset)}", cause)
+        offset, cause = _too_deep_at(text), TOO_DEEP
+    raise InputError(f"{path}:{line_at(text, offset)}", cause)
 
 
 def _integer(numeral: str) -> int:
@@ -79,7 +79,7 @@ def _repeated_key(text: str) -> int:
     return 0
 
 
-def too_deep_at(text: str) -> int:
+def _too_deep_at(text: str) -> int:
     depth = 0
     for found in re.finditer(rf"{_STRING}|[][{{}}]", text):
         depth += (found[0] in "[{") - (found[0] in "]}")

@@ -6,15 +6,10 @@ from math import prod
 
 from mzn_kcsat.csp.constraints import Clause, Member
 from mzn_kcsat.csp.domain import BOOLEAN, INTEGERS, Domain
+from mzn_kcsat.flatzinc.naming import is_introduced
 from mzn_kcsat.flatzinc.output import Output
 from mzn_kcsat.flatzinc.scope import Scope, SetVariable, check_set_size
 from mzn_kcsat.flatzinc.syntax import Annotation, Expression, Float, ItemError, Type
-
-MOST_ARRAY_ELEMENTS = 10_000_000
-
-
-def is_introduced(name: str) -> bool:
-    return name.startswith("X_INTRODUCED_")
 
 
 class Declarations:
@@ -126,8 +121,6 @@ class Declarations:
             raise self.scope.mismatch("an array", value)
         if not kind.is_variable:
             raise ItemError(f"the parameter '{name}' has no value")
-        if (kind.length or 0) > MOST_ARRAY_ELEMENTS:
-            raise ItemError(f"'{name}' is too large; the limit is {MOST_ARRAY_ELEMENTS} elements")
         names = [f"{name}[{position}]" for position in range(1, (kind.length or 0) + 1)]
         element_kind = kind._replace(length=None)
         for element in names:

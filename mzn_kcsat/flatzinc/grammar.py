@@ -10,7 +10,7 @@ from typing import Any
 from ply import yacc
 
 from mzn_kcsat.csp.domain import INFINITY, Domain
-from mzn_kcsat.errors import InputError
+from mzn_kcsat.errors import InputError, quoted
 from mzn_kcsat.flatzinc.lexer import TOKENS, Lexer
 from mzn_kcsat.flatzinc.syntax import (
     Access,
@@ -179,12 +179,12 @@ class Grammar:
 
     def p_error(self, token: Any) -> None:
         if token is None:
-            raise ItemError("the file ends before its solve item does")
+            raise ItemError("the file ends before its solve item does; is it cut short?")
         if token.type.startswith("PLAIN"):
             token.lexer.lineno = token.lineno
             raise ItemError("an item follows the solve item")
         found = "[" if token.type == "FLAT_ARRAY" else _as_written(token.value)
-        raise ItemError(f"syntax error at '{found[:40]}'")
+        raise ItemError(f"syntax error at {quoted(found)}")
 
 
 def _as_written(value: object) -> str:

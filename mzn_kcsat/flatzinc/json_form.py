@@ -1,7 +1,5 @@
 """Reads FlatZinc's JSON form."""
 
-import json
-from collections import Counter
 from typing import Any
 
 from mzn_kcsat.csp.domain import Domain
@@ -17,52 +15,54 @@ from mzn_kcsat.flatzinc.syntax import (
     Source,
     Text,
     Type,
-    integer_from,
 )
+from mzn_kcsat.json_text import TOO_DEEP, line_of, load_json
+from mzn_kcsat.limits import MOST_NESTING
 
 _BASES = {"bool": "bool", "int": "int", "float": "float", "set of int": "set"}
 _KINDS: dict[type, str] = {dict: "an object", list: "an array", str: "a string"}
 _REQUIRED = object()
 
 
+class _Place:
+    """The keys and positions that lead to the item being read."""
+
+    def __init__(self) -> None:
+        self.steps: tuple[str | int, ...] = ()
+
+
 def parse_json(text: str, path: str) -> Source:
-    prefix = f"{path}: constraint "
+    root = load_json(text, path, real=Float)
     calls: list[Call] = []
-    place = path
+    place, number = _Place(), 0
     try:
-        root = json.loads(
-            text,
-            object_pairs_hook=_object,
-            parse_int=integer_from,
-            parse_float=Float,
-            parse_constant=Float,
-        )
         version = _field(root, "version", str, "1.0")
         if version.partition(".")[0] != "1":
+            place.steps = ("version",)
             raise ItemError(f"version {version} of FlatZinc's JSON form is not supported, only 1.x")
-        declarations = _declarations(root)
+        declarations = _declarations(root, place)
+        place.steps = ("solve",)
         goal = _goal(_field(root, "solve", dict))
+        place.steps = ("constraints",)
         for number, item in enumerate(_field(root, "constraints", list), 1):
-            place = f"{prefix}{number}"
             calls.append(
                 (_field(item, "id", str), _expressions(_field(item, "args", list)), number)
             )
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}", f"invalid JSON: {error.msg}") from None
-    except RecursionError:
-        raise InputError(place, "the JSON is nested too deeply") from None
     except ItemError as error:
-        raise InputError(place, str(error)) from None
-    return Source(path, prefix, declarations, calls, goal)
+        line = line_of(text, *place.steps, *[number - 1] * bool(number))
+        raise InputError(
+            f"{path}:{line}", f"constraint {number}: " * bool(number) + str(error)
+        ) from None
+    arrays = set(root.get("arrays", ()))
 
+    def find_line(number: int, name: str) -> int:
+        if number:
+            return line_of(text, "constraints", number - 1)
+        if name:
+            return line_of(text, "arrays" if name in arrays else "variables", name)
+        return line_of(text, "solve")
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Left to itself, json would keep only the last of two declarations, without a word."""
-    fields = dict(pairs)
-    if len(fields) < len(pairs):
-        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise ItemError(f'"{key}" appears twice in one object')
-    return fields
+    return Source(path, f"{path}: constraint ", declarations, calls, goal, find_line)
 
 
 def _field(item: Any, key: str, kind: type, default: Any = _REQUIRED) -> Any:
@@ -76,22 +76,25 @@ def _field(item: Any, key: str, kind: type, default: Any = _REQUIRED) -> Any:
     return value
 
 
-def _expressions(items: list[Any]) -> list[Expression]:
-    return [item if type(item) in (str, int) else _expression(item) for item in items]
+def _expressions(items: list[Any], depth: int = 1) -> list[Expression]:
+    if depth > MOST_NESTING:
+        raise ItemError(TOO_DEEP)
+    return [item if type(item) in (str, int) else _expression(item, depth) for item in items]
 
 
-def _expression(item: Any) -> Expression:
+def _expression(item: Any, depth: int = 0) -> Expression:
     if isinstance(item, bool):
         return "true" if item else "false"
     if isinstance(item, str | int | Float):
         return item
     if isinstance(item, list):
-        return _expressions(item)
+        return _expressions(item, depth + 1)
     if isinstance(item, dict) and "set" in item:
         return _set(_field(item, "set", list))
     if isinstance(item, dict) and "string" in item:
         return Text(_field(item, "string", str))
-    return Annotation(_field(item, "id", str), _expressions(_field(item, "args", list, [])))
+    name = _field(item, "id", str)
+    return Annotation(name, _expressions(_field(item, "args", list, []), depth + 1))
 
 
 def _set(ranges: list[Any]) -> Domain | Float:
@@ -106,7 +109,7 @@ def _set(ranges: list[Any]) -> Domain | Float:
     return Domain.union_of((low, high) for low, high in pairs)
 
 
-def _declarations(root: Any) -> list[Declaration]:
+def _declarations(root: Any, place: _Place) -> list[Declaration]:
     shown = {name for name in _field(root, "output", list, []) if isinstance(name, str)}
     bases: dict[str, str] = {"true": "bool", "false": "bool"}
     plain: list[Declaration] = []
@@ -115,6 +118,7 @@ def _declarations(root: Any) -> list[Declaration]:
         try:
             declaration = _variable(name, item, name in shown)
         except ItemError as error:
+            place.steps = ("variables", name)
             raise ItemError(f"variable {name}: {error}") from None
         bases[name] = declaration[1].base
         (plain if declaration[3] is None else assigned).append(declaration)
@@ -122,8 +126,10 @@ def _declarations(root: Any) -> list[Declaration]:
         try:
             assigned.append(_array(name, item, name in shown, bases))
         except ItemError as error:
+            place.steps = ("arrays", name)
             raise ItemError(f"array {name}: {error}") from None
     if unknown := shown - {declaration[0] for declaration in plain + assigned}:
+        place.steps = ("output",)
         raise ItemError(f'"output" names {min(unknown)}, which is not declared')
     return plain + assigned
 

@@ -13,6 +13,7 @@ from ply import lex
 from mzn_kcsat.csp.domain import INFINITY, Domain
 from mzn_kcsat.flatzinc import syntax
 from mzn_kcsat.flatzinc.syntax import Call, Declaration, Expression, ItemError, Type, integer_from
+from mzn_kcsat.limits import MOST_NESTING
 
 _KEYWORDS = {
     word: word.upper()
@@ -21,6 +22,8 @@ _KEYWORDS = {
         *("of", "predicate", "satisfy", "set", "solve", "union", "var"),
     )
 }
+_RUNS = frozenset(("PLAIN_DECLARATIONS", "PLAIN_CONSTRAINTS"))
+_BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 TOKENS = (
     *_KEYWORDS.values(),
     *("NAME", "INTEGER", "INFINITY", "REAL", "STRING", "DOTS", "COLONS"),
@@ -89,6 +92,7 @@ class Lexer:
         self._lexer = lex.lex(object=self, reflags=re.ASCII, optimize=True, lextab="")
         self._lexer.input(text)
         self._previous = ";"
+        self._depth = 0
 
     def line(self) -> int:
         return int(self._lexer.lineno)
@@ -96,11 +100,16 @@ class Lexer:
     def token(self) -> Any:
         token = self._lexer.token()
         if token is not None:
-            self._previous = ";" if token.type.startswith("PLAIN") else token.type
+            kind = token.type
+            self._previous = ";" if kind in _RUNS else kind
+            if kind in _BRACKETS:
+                self._depth += _BRACKETS[kind]
+                if self._depth > MOST_NESTING:
+                    raise ItemError(f"brackets are nested too deeply; the limit is {MOST_NESTING}")
         return token
 
     def t_newline(self, token: Any) -> None:
-        r"\n+|/\*(?:.|\n)*?\*/"
+        r"\n+|/\*[\s\S]*?\*/"
         token.lexer.lineno += token.value.count("\n")
 
     def t_INFINITY(self, token: Any) -> Any:
@@ -127,7 +136,7 @@ class Lexer:
         return token
 
     def t_STRING(self, token: Any) -> Any:
-        r'"(?:[^"\\\n]|\\.)*"'
+        r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"'
         return token
 
     def t_FLAT_ARRAY(self, token: Any) -> Any:
@@ -142,6 +151,8 @@ class Lexer:
     def t_error(self, token: Any) -> None:
         if token.value[0] == '"':
             raise ItemError("a string is not closed")
+        if token.value.startswith("/*"):
+            raise ItemError("a comment is not closed")
         raise ItemError(f"unexpected character {token.value[0]!r}")
 
     @staticmethod

@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.model import Model, Objective
-from mzn_kcsat.errors import InputError
+from mzn_kcsat.errors import quoted
+from mzn_kcsat.flatzinc.admission import admitted
 from mzn_kcsat.flatzinc.annotations import read_guidance
-from mzn_kcsat.flatzinc.declarations import Declarations, is_introduced
+from mzn_kcsat.flatzinc.declarations import Declarations
+from mzn_kcsat.flatzinc.naming import fault_in, modellers_names
 from mzn_kcsat.flatzinc.output import Output
 from mzn_kcsat.flatzinc.predicates import BUILTINS
 from mzn_kcsat.flatzinc.scope import Meanings, Scope, SetVariable
 from mzn_kcsat.flatzinc.syntax import Expression, ItemError, Source
-from mzn_kcsat.flatzinc.universes import lacks_universe, with_universes
+
+_WIDE = 2**20  # more values than a closure takes
 
 Converter = Callable[[Expression], Any]
 
@@ -27,9 +30,7 @@ class FlatModel(NamedTuple):
 
 
 def lower(source: Source) -> FlatModel:
-    _refuse_floats(source)
-    if any(map(lacks_universe, source.declarations)):
-        source = source._replace(declarations=with_universes(source))
+    source = admitted(source)
     model = Model()
     model.origin_prefix = source.place_prefix
     scope = Scope(model)
@@ -41,9 +42,9 @@ def lower(source: Source) -> FlatModel:
             if value is not None:
                 model.origins += [place] * (len(model.constraints) - len(model.origins))
     except ItemError as error:
-        raise InputError(
-            source.locate(place), str(error) if place else f"{name}: {error}"
-        ) from None
+        cause = str(error) if f"'{name}'" in str(error) else f"{name}: {error}"
+        raise fault_in(source, cause, place, name) from None
+    _name_wide_variables(model, source)
     _lower_calls(source, scope)
     goal = source.goal
     try:
@@ -53,22 +54,19 @@ def lower(source: Source) -> FlatModel:
             )
         read_guidance(scope, goal.annotations)
     except ItemError as error:
-        raise InputError(source.locate(goal.place), f"solve: {error}") from None
+        raise fault_in(source, f"solve: {error}", goal.place) from None
     shown = [x for output in declarations.outputs for x in output.variables]
     shown += [x for output in declarations.outputs for each in output.sets for x in each.values()]
     model.shown = list(dict.fromkeys(shown))
     return FlatModel(model, declarations.outputs)
 
 
-def _refuse_floats(source: Source) -> None:
-    floats = [
-        item for item in source.declarations if item[1].base == "float" and item[1].is_variable
-    ]
-    if floats:
-        name, *_, place = min(floats, key=lambda item: is_introduced(item[0]))
-        origin = ", which MiniZinc introduced for a float expression," * is_introduced(name)
-        cause = f"'{name}'{origin} is a float variable; kcsat solves integers, Booleans and sets"
-        raise InputError(source.locate(place), cause)
+def _name_wide_variables(model: Model, source: Source) -> None:
+    """Messages about size and bounds are on these. Stored refutations name only the others."""
+    wide = [x for x, domain in enumerate(model.domains) if domain.size > _WIDE]
+    names = modellers_names((model.names[x] for x in wide), source.declarations)
+    for x in wide:
+        model.names[x] = names.get(model.names[x], model.names[x])
 
 
 def _objective(scope: Scope, expression: Expression) -> int:
@@ -108,7 +106,7 @@ def _lower_calls(source: Source, scope: Scope) -> None:
         key = (name, len(arguments))
         if key not in prepared:
             if key not in BUILTINS:
-                raise InputError(source.locate(place), _why_unknown(*key))
+                raise fault_in(source, _why_unknown(*key), place)
             signature, lower_call, extra = BUILTINS[key]
             prepared[key] = ([by_letter[letter] for letter in signature], lower_call, extra)
         converters, lower_call, extra = prepared[key]
@@ -122,7 +120,7 @@ def _lower_calls(source: Source, scope: Scope) -> None:
                 raise
             lower_call(model, *values)
         except ItemError as error:
-            raise InputError(source.locate(place), f"{name}: {error}") from None
+            raise fault_in(source, f"{name}: {error}", place) from None
         while len(origins) < len(constraints):
             origins.append(place)
 
@@ -130,4 +128,4 @@ def _lower_calls(source: Source, scope: Scope) -> None:
 def _why_unknown(name: str, count: int) -> str:
     if counts := sorted(known_count for known, known_count in BUILTINS if known == name):
         return f"{name} takes {' or '.join(map(str, counts))} arguments, not {count}"
-    return f"unknown constraint '{name}'; was the model flattened for another solver?"
+    return f"unknown constraint {quoted(name)}; was the model flattened for another solver?"

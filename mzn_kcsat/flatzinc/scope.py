@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 from mzn_kcsat.csp.constraints import TRUE
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.model import Model
+from mzn_kcsat.errors import quoted, shortened
 from mzn_kcsat.flatzinc.syntax import (
     Access,
     Annotation,
@@ -17,10 +18,10 @@ from mzn_kcsat.flatzinc.syntax import (
     integer_from,
     is_numeral,
 )
+from mzn_kcsat.limits import MOST_SET_ELEMENTS
 
 # A set variable: for each possible element, in rising order, the Boolean that says it is in.
 SetVariable = dict[int, int]
-MOST_SET_ELEMENTS = 1_000_000
 
 T = TypeVar("T")
 
@@ -31,12 +32,12 @@ def describe(expression: Expression) -> str:
     if isinstance(expression, Domain):
         return "a set"
     if isinstance(expression, Float):
-        return f"the float {expression.text}"
+        return f"the float {shortened(expression.text)}"
     if isinstance(expression, Text):
         return "a string"
     if isinstance(expression, Annotation):
         return f"{expression.name}(...)"
-    return f"'{expression}'" if expression != "" else "nothing"
+    return quoted(str(expression)) if expression != "" else "nothing"
 
 
 def check_set_size(elements: Domain) -> Domain:
@@ -44,8 +45,8 @@ def check_set_size(elements: Domain) -> Domain:
         raise ItemError("a set with infinitely many possible elements cannot be used here")
     if elements.size > MOST_SET_ELEMENTS:
         raise ItemError(
-            f"a set with {elements.size} possible elements is too large; "
-            f"the limit is {MOST_SET_ELEMENTS}"
+            f"a set with {elements.size:,} possible elements is too large; "
+            f"the limit is {MOST_SET_ELEMENTS:,}"
         )
     return elements
 
@@ -127,7 +128,7 @@ class Scope:
             and expression.isidentifier()
             and expression not in self.truths
         ):
-            return ItemError(f"unknown name '{expression}'")
+            return ItemError(f"unknown name {quoted(expression)}")
         return ItemError(f"expected {noun}, found {describe(expression)}")
 
     @staticmethod

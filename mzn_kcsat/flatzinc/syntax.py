@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.errors import out_of_range
+from mzn_kcsat.limits import MOST_DIGITS
 
 
 class EmptyRange(Domain):
@@ -68,9 +70,13 @@ class Source(NamedTuple):
     declarations: list[Declaration]
     calls: list[Call]
     goal: Goal
+    # For JSON: the line of a constraint by its place, or of a declaration by its name.
+    find_line: Callable[[int, str], int] | None = None
 
-    def locate(self, place: int) -> str:
-        return f"{self.place_prefix}{place}" if place else self.path
+    def locate(self, place: int, name: str = "") -> str:
+        if self.find_line is None:
+            return f"{self.place_prefix}{place}"
+        return f"{self.path}:{self.find_line(place, name)}" + f": constraint {place}" * bool(place)
 
 
 class ItemError(Exception):
@@ -79,17 +85,15 @@ class ItemError(Exception):
 
 NUMERAL = r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|[0-9]+)"
 is_numeral = re.compile(NUMERAL).fullmatch
-_MOST_DIGITS = 200
-_TOO_LARGE = "is out of range; integers must lie within 2^63 - 1 of zero"
 
 
 def integer_from(numeral: str | int) -> int:
     if isinstance(numeral, int):
         value = numeral
-    elif len(numeral) > _MOST_DIGITS:
-        raise ItemError(f"the number {numeral[:20]}... {_TOO_LARGE}")
+    elif len(numeral) > MOST_DIGITS:
+        raise ItemError(out_of_range(numeral))
     else:
         value = int(numeral, 0 if "x" in numeral or "o" in numeral else 10)
     if abs(value) > MAX_VALUE:
-        raise ItemError(f"the number {numeral} {_TOO_LARGE}")
+        raise ItemError(out_of_range(str(numeral)))
     return value

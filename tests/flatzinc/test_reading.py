@@ -1,22 +1,17 @@
 """The two readers: what they accept, and what they say of the rest."""
 
-import json
 import random
 import re
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 import pytest
 from ply import yacc
 
-from mzn_kcsat.errors import InputError, InternalError, KcsatError
+from mzn_kcsat.errors import InputError
 from mzn_kcsat.flatzinc import grammar, parsetab
 from mzn_kcsat.flatzinc.lexer import Lexer
-from mzn_kcsat.flatzinc.output import format_solution
-from mzn_kcsat.flatzinc.reader import parse_flatzinc, read_flatzinc
-from mzn_kcsat.search.run import Run
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.flatzinc.reader import parse_flatzinc
 from support.flatzinc import printed_solutions
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -73,14 +68,6 @@ def test_json_form():
 def test_an_array_without_a_value_makes_its_variables():
     text = "array [1..2] of var 0..1: v :: output_array([1..2]); constraint int_lt(v[2], v[1]);"
     assert printed_solutions(text + "solve satisfy;") == ["v = array1d(1..2, [1, 0]);\n"]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
-@pytest.mark.parametrize("newline", ["\r\n", "\r"])
-def test_files_saved_in_other_ways(tmp_path, encoding, newline):
-    path = tmp_path / "tour.fzn"
-    path.write_text(TOUR, encoding=encoding, newline=newline)
-    assert repr(read_flatzinc(str(path)).outputs) == repr(parse_flatzinc(TOUR).outputs)
 
 
 def test_shipped_tables_match_the_grammar():
@@ -174,14 +161,14 @@ def test_errors_name_their_line_and_cause(item, cause):
         ("solve satisfy;\nvar 1..3: x;\n", "m:2: an item follows the solve item"),
         ("\nsolve minimize x;", "m:2: solve: unknown name 'x'"),
         ('{"solve":\n}', "m:2: invalid JSON"),
-        ("{}", 'm: "solve" is missing'),
-        (JSON_TOUR.replace("int_plus", "no_such"), "m: constraint 4: unknown constraint"),
-        (JSON_TOUR.replace('"type": "bool"', '"type": "float"'), "m: 'b' is a float variable"),
-        (JSON_TOUR.replace('"alias", "s"', '"z"'), 'm: "output" names z, which is not declared'),
-        (JSON_TOUR.replace('"none": {', '"grid": {'), 'm: "grid" appears twice in one object'),
-        (JSON_TOUR.replace('"constraints"', '"constraint"'), 'm: "constraints" is missing'),
-        (JSON_TOUR.replace('"1.0"', '"2.0"'), "m: version 2.0 of FlatZinc's JSON form is"),
-        ('{"solve": ' + "[" * 100_000, "m: the JSON is nested too deeply"),
+        ("{}", 'm:1: "solve" is missing'),
+        (JSON_TOUR.replace("int_plus", "no_such"), "m:21: constraint 4: unknown constraint"),
+        (JSON_TOUR.replace('"type": "bool"', '"type": "float"'), "m:5: 'b' is a float variable"),
+        (JSON_TOUR.replace('"alias", "s"', '"z"'), 'm:23: "output" names z, which is not declared'),
+        (JSON_TOUR.replace('"none": {', '"grid": {'), 'm:15: "grid" appears twice in one object'),
+        (JSON_TOUR.replace('"constraints"', '"constraint"'), 'm:1: "constraints" is missing'),
+        (JSON_TOUR.replace('"1.0"', '"2.0"'), "m:29: version 2.0 of FlatZinc's JSON form is"),
+        ('{"solve": ' + "[" * 100_000, "m:1: the JSON is nested too deeply"),
     ],
     ids=lambda value: value[:24],
 )
@@ -189,52 +176,6 @@ def test_errors_in_whole_files(text, message):
     with pytest.raises(InputError) as caught:
         parse_flatzinc(text, "m")
     assert str(caught.value).startswith(message)
-
-
-def is_solved(text):
-    """Any failure but a clear refusal propagates."""
-    try:
-        model, outputs = parse_flatzinc(text)
-        for solution in islice(Run(model, Settings()).solutions(), 2):
-            format_solution(outputs, solution).encode()
-    except InternalError:
-        raise
-    except KcsatError:
-        return False
-    return True
-
-
-@pytest.mark.parametrize("text", [TOUR, PLAIN], ids=["tour", "plain"])
-def test_damaged_text_is_solved_or_refused(text):
-    rng = random.Random(1)
-    pieces = ["0", "-1", str(2**63 - 1), str(1 - 2**63), "9" * 5000, "[]", "{}", "1..0", "[[1]]"]
-    pieces += ["1.5", '"s"', "f(x)", "x[1]", "true", "é", "\n", "%", "int", "var"]
-    pieces += ["infinity", "-infinity", "0..infinity", "-infinity..0 union {2}", " union "]
-    solved = sum(is_solved(mutated(rng, text, pieces)) for _ in range(500))
-    assert 30 < solved < 470
-
-
-def test_damaged_json_is_solved_or_refused():
-    rng = random.Random(2)
-    pieces = [None, True, 0, -1, 2**63 - 1, 2**64, 1.5, "", "x", "s", "grid", "\ud800", [], [[]]]
-    pieces += [{}, {"set": [[2, 1]]}, {"set": [1.5]}, {"string": "s"}, {"id": "f"}, [[0, 2**62]]]
-    solved = 0
-    for _ in range(800):
-        root = json.loads(JSON_TOUR)
-        holder, key = rng.choice(list(places_in(root)))
-        if rng.random() < 0.2:
-            del holder[key]
-        else:
-            holder[key] = rng.choice(pieces)
-        solved += is_solved(json.dumps(root))
-    assert 30 < solved < 770
-
-
-def places_in(value):
-    if isinstance(value, dict | list):
-        for key in value if isinstance(value, dict) else range(len(value)):
-            yield value, key
-            yield from places_in(value[key])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Seeded fuzzers: `parsers` for what kcsat reads, and `kernel` for its C++."""

@@ -1,0 +1,196 @@
+"""Every format that kcsat reads: samples, the command that reads one, and the same in process."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from click.testing import CliRunner
+
+from mzn_kcsat.cli.decode import decode
+from mzn_kcsat.compare.campaign.plan import Campaign
+from mzn_kcsat.compare.campaign.results import open_log
+from mzn_kcsat.compare.campaign.suites import Instance, read_suite
+from mzn_kcsat.compare.report import tables
+from mzn_kcsat.compare.report.scoring import Standings
+from mzn_kcsat.consistency import check_refutation
+from mzn_kcsat.dimacs.drat import check_drat
+from mzn_kcsat.dimacs.text import read_dimacs
+from mzn_kcsat.flatzinc.output import format_solution
+from mzn_kcsat.paper import tables as paper_tables
+from mzn_kcsat.paper.experiments import Results
+from mzn_kcsat.reading import read_model
+from mzn_kcsat.search.formula import FormulaRun
+from mzn_kcsat.search.run import Run
+from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.settings import Settings
+
+TESTS = Path(__file__).resolve().parents[1]
+_PIGEONS = TESTS / "dimacs/samples/pigeons.cnf"
+_TRIANGLE = TESTS / "consistency/samples/triangle.fzn"
+_MAPPED = TESTS / "encoding/samples/mixed-v1.cnf"
+_ANSWER = TESTS / "encoding/samples/mixed-v1.answer"
+_MOST_STEPS = 12
+
+
+class Format(NamedTuple):
+    file: str  # the name to save it under
+    samples: list[str]  # from tests/
+    comment: str | None  # what starts one
+    command: tuple  # the arguments of `kcsat`, with {file} and {folder}
+    result: Callable[[Path], object]  # what kcsat makes of a file
+
+    def texts(self):
+        return [(TESTS / sample).read_text(encoding="utf-8") for sample in self.samples]
+
+    def arguments(self, path):
+        return [str(word).format(file=path, folder=path.parent) for word in self.command]
+
+
+def prepare(folder):
+    """Put the files that the suite tables name in a folder."""
+    for name in ("m.mzn", "größe.mzn"):
+        (folder / name).write_text("int: n; var 0..n: x; solve maximize x;\n")
+    (folder / "d.dzn").write_text("n = 3;\n")
+    return folder
+
+
+class _SpentError(Exception):
+    pass
+
+
+def _brief_engine(model, settings, statistics):
+    """A damaged model may well be a hard one."""
+    engine = build_engine(model, settings, statistics)
+    if engine is not None:
+        step, steps = engine.step, iter(range(_MOST_STEPS))
+
+        def limited_step():
+            if next(steps, None) is None:
+                raise _SpentError
+            return step()
+
+        engine.step = limited_step
+    return engine
+
+
+def _solved(path):
+    model, outputs = read_model(str(path))
+    run, found = Run(model, Settings(), _brief_engine), []
+    with suppress(_SpentError):
+        found.extend(format_solution(outputs, each) for each in run.solutions())
+    return found, run.status
+
+
+def _decided(path):
+    cnf = read_dimacs(path)
+    return cnf.variable_count, cnf.literals, FormulaRun(Settings()).solve(cnf)
+
+
+def _decoded(cnf, answer):
+    runner = CliRunner()
+    return runner.invoke(decode, [str(cnf), str(answer)], catch_exceptions=False).output
+
+
+def _instances(path):
+    return [
+        (x.name, [os.path.relpath(file, path.parent) for file in x.files], x.kind, x.status, x.best)
+        for x in read_suite(path)
+    ]
+
+
+def _reported(path):
+    with open_log(path.parent) as log:
+        results = log.results
+    reports = []
+    for key, result in results.items():
+        instances = [Instance(key.instance, ())]
+        standings = Standings(
+            Campaign(instances, [key.solver], [key.seed], result.conditions), results
+        )
+        reports.append((tables.terminal_report(standings), tables.run_table(standings)))
+    return results, reports
+
+
+def _paper_tables(path):
+    results = Results(path.parent)
+    return results.outcomes, paper_tables.table_1(results)
+
+
+_SOLVE = ("solve", "{file}")
+_COMPARE = ("--solver", "kcsat", "-o", "{folder}")
+FORMATS = {
+    "flatzinc": Format(
+        "model.fzn",
+        ["flatzinc/samples/tour.fzn", "inputs/samples/predicates.fzn", "compare/samples/mixed.fzn"],
+        "%",
+        _SOLVE,
+        _solved,
+    ),
+    "json": Format("model.json", ["flatzinc/samples/tour.fzn.json"], None, _SOLVE, _solved),
+    "wcsp": Format("model.wcsp", ["compare/samples/shared.wcsp"], None, _SOLVE, _solved),
+    "cp": Format(
+        "model.cp",
+        ["compare/samples/seating.cp", "inputs/samples/formulas.cp"],
+        "#",
+        _SOLVE,
+        _solved,
+    ),
+    "dimacs": Format(
+        "model.cnf",
+        ["dimacs/samples/pigeons.cnf", "encoding/samples/mixed-v1.cnf"],
+        "c",
+        _SOLVE,
+        _decided,
+    ),
+    "drat": Format(
+        "proof.drat",
+        ["dimacs/samples/pigeons.v1.drat"],
+        "c",
+        ("check", _PIGEONS, "--proof", "{file}"),
+        lambda path: check_drat(_PIGEONS, path),
+    ),
+    "refutation": Format(
+        "closure.proof",
+        ["consistency/samples/triangle.v1.proof"],
+        "%",
+        ("check", _TRIANGLE, "--proof", "{file}"),
+        lambda path: check_refutation(read_model(str(_TRIANGLE)).model, path),
+    ),
+    "map": Format(
+        "mapped.cnf",
+        ["encoding/samples/mixed-v1.cnf"],
+        "c",
+        ("decode", "{file}", _ANSWER),
+        lambda path: _decoded(path, _ANSWER),
+    ),
+    "answer": Format(
+        "answer.txt",
+        ["encoding/samples/mixed-v1.answer", "inputs/samples/competition.answer"],
+        "c",
+        ("decode", _MAPPED, "{file}"),
+        lambda path: _decoded(_MAPPED, path),
+    ),
+    "suite": Format(
+        "suite.csv",
+        ["inputs/samples/commas.csv", "inputs/samples/semicolons.csv"],
+        None,
+        ("compare", "{file}", *_COMPARE),
+        _instances,
+    ),
+    "results": Format(
+        "results.jsonl",
+        ["compare/samples/results.jsonl"],
+        None,
+        ("compare", "{folder}/m.mzn", "{folder}/d.dzn", *_COMPARE),
+        _reported,
+    ),
+    "paper": Format(
+        "results.json",
+        ["paper/samples/results.v1.json"],
+        None,
+        ("paper", "--row", "2,2", "--solver", "none", "-o", "{folder}"),
+        _paper_tables,
+    ),
+}
