@@ -63,3 +63,49 @@ def test_faults_in_tables(text, message, tmp_path):
     create(tmp_path, {"m.mzn": "", "suite.csv": text})
     with pytest.raises(InputError, match=message):
         read_suite(tmp_path / "suite.csv")
+
+
+def best_of(folder, text):
+    create(folder, {"m.mzn": ""})
+    (folder / "suite.csv").write_text(text, encoding="utf-8")
+    [instance] = read_suite(folder / "suite.csv")
+    return instance.best
+
+
+@pytest.mark.parametrize(
+    ("text", "best"),
+    [
+        ("model;best\nm.mzn;12,5", 12.5),
+        ('"model","best"\n"m.mzn", "12,5"', 12.5),
+        ("model;best\nm.mzn;0,125", 0.125),
+        ("model,best\nm.mzn,1.125", 1.125),
+        ("model;best\nm.mzn;1.234.567", 1234567),
+        ('model,best\nm.mzn,"1,234,567.5"', 1234567.5),
+        ("model;best\nm.mzn;\N{MINUS SIGN}1\N{NARROW NO-BREAK SPACE}000", -1000),
+        ("model;best\nm.mzn;9007199254740993,00", 2**53 + 1),
+        ("model,best\nm.mzn,1e6", 1e6),
+        ("sep=|\nmodel|best|a, b, c\nm.mzn|7", 7),
+        ("model;best;a, b, c, d\nm.mzn;7;e, f", 7),
+        ("Runs, by model and size;;\n\n;model;best;;\n;m.mzn;7;;\n;;;;", 7),
+        ('model,note,best\nm.mzn,"two\nlines, ""quoted""",7', 7),
+    ],
+)
+def test_tables_from_spreadsheets(text, best, tmp_path):
+    assert repr(best_of(tmp_path, text)) == repr(best)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("model;best\nm.mzn;1,234", ":2: .* ambiguous; write 1234 or 1,2340"),
+        ("model;best\nm.mzn;1.234", ":2: .* ambiguous; write 1234 or 1.2340"),
+        ("model;best\nm.mzn;1,23457E+15", ":2: .* a spreadsheet has rounded"),
+        ("model,best,,\nm.mzn,1,5,", ":2: has more cells .* put quotes round one with ','"),
+        ('model,note\nm.mzn,"open\nm.mzn,x\n', ":2: a quote is not closed"),
+        ("model\ngrÃ¶ÃŸe.mzn", ":2: there is no file .* save the table as UTF-8"),
+        ("model;Model\nm.mzn", ":1: two columns are named 'model'"),
+    ],
+)
+def test_ambiguous_tables_are_told_why(text, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        best_of(tmp_path, text)

@@ -27,7 +27,7 @@ _MOST_BYTES = 2**32
 _SHARES = {"flatzinc": 6, "json": 3, "cp": 2}
 
 
-def _outcome(result, path):
+def outcome(result, path):
     signal.setitimer(signal.ITIMER_PROF, _HANG_SECONDS)
     try:
         result(path)
@@ -49,9 +49,9 @@ def _fuzz(name, folder, first_seed, is_over):
         rng = random.Random(f"{name} {seed}")
         data = mutated(rng, rng.choice(texts))
         path.write_bytes(data)
-        outcome = _outcome(form.result, path)
-        counts[outcome] += 1
-        if outcome == "failed":
+        verdict = outcome(form.result, path)
+        counts[verdict] += 1
+        if verdict == "failed":
             (folder / f"{seed}-{form.file}").write_bytes(data)
             click.echo(f"FAILED: {name} --seed {seed} --cases 1", err=True)
     path.unlink(missing_ok=True)
