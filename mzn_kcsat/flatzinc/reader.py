@@ -5,6 +5,7 @@ import re
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.files import read_text
 from mzn_kcsat.flatzinc.lower import FlatModel, lower
+from mzn_kcsat.flatzinc.syntax import Source
 
 _looks_like_json = re.compile(r'\s*\{\s*("|\}\s*$)').match
 
@@ -14,12 +15,16 @@ def read_flatzinc(path: str) -> FlatModel:
 
 
 def parse_flatzinc(text: str, path: str = "<text>") -> FlatModel:
+    return lower(parse_source(text, path))
+
+
+def parse_source(text: str, path: str) -> Source:
     if not text or text.isspace():
         raise InputError(path, "the file is empty")
     if _looks_like_json(text) or path.endswith(".json"):
         from mzn_kcsat.flatzinc.json_form import parse_json
 
-        return lower(parse_json(text, path))
+        return parse_json(text, path)
     from mzn_kcsat.flatzinc.grammar import parse_text
 
-    return lower(parse_text(text, path))
+    return parse_text(text, path)

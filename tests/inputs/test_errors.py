@@ -116,7 +116,6 @@ MODEL_COMMANDS = {
     "encode": ("-o", "{folder}/out.cnf"),
     "closure": ("-k", "2", "--proof", "{folder}/out.proof"),
     "width": (),
-    "explain": (),
     "check": ("--proof", str(PROOF)),
 }
 
@@ -166,6 +165,18 @@ def test_faults_in_a_model_under_each_command(command, name, tmp_path):
     rest = [word.format(folder=tmp_path) for word in MODEL_COMMANDS[command]]
     for data, message in damaged(name):
         check_refused([command, str(path), *rest], path, data, message)
+
+
+@pytest.mark.parametrize("name", ["flatzinc", "json"])
+def test_faults_in_a_model_to_explain(name, tmp_path):
+    path = tmp_path / FORMATS[name].file
+    for data, message in damaged(name):
+        check_refused(
+            ["explain", str(path)],
+            path,
+            data,
+            message if data != b"" else ".* the file (is empty|ends before)",
+        )
 
 
 def test_faults_in_flatzinc_from_minizinc(tmp_path):

@@ -1,9 +1,10 @@
-"""The fuzzers, briefly. `make fuzz MINUTES=10` and `make sanitize MINUTES=10` run them at length."""
+"""The fuzzers, briefly. docs/limits.md says how to run them at length."""
 
 import re
 import sys
 
 from fuzzing import parsers
+
 from mzn_kcsat.errors import InputError, InternalError
 from support.commands import succeed
 from support.formats import FORMATS, TESTS
