@@ -21,7 +21,7 @@ def fault_in(source: Source, cause: str, place: int, name: str = "") -> InputErr
     """An error in the modeller's terms. `name` is that of the declaration at fault, if any."""
     names = modellers_names(_INTRODUCED.findall(cause), source.declarations)
     cause = _INTRODUCED.sub(lambda found: names.get(found[0], found[0]), cause)
-    return InputError(source.locate(place, name), cause)
+    return InputError(source.locate_with_line(place, name), cause)
 
 
 def modellers_names(wanted: Iterable[str], declarations: Sequence[Declaration]) -> dict[str, str]:

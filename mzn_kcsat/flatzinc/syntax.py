@@ -73,9 +73,13 @@ class Source(NamedTuple):
     # For JSON: the line of a constraint by its place, or of a declaration by its name.
     find_line: Callable[[int, str], int] | None = None
 
-    def locate(self, place: int, name: str = "") -> str:
+    def locate(self, place: int) -> str:
+        return f"{self.place_prefix}{place}" if place else self.path
+
+    def locate_with_line(self, place: int, name: str) -> str:
+        """For JSON, this reads the text again."""
         if self.find_line is None:
-            return f"{self.place_prefix}{place}"
+            return self.locate(place)
         return f"{self.path}:{self.find_line(place, name)}" + f": constraint {place}" * bool(place)
 
 

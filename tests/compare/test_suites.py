@@ -66,7 +66,7 @@ def test_faults_in_tables(text, message, tmp_path):
 
 
 def best_of(folder, text):
-    create(folder, {"m.mzn": ""})
+    create(folder, {"m.mzn": "", "\N{LATIN SMALL LETTER E WITH ACUTE}.mzn": ""})
     (folder / "suite.csv").write_text(text, encoding="utf-8")
     [instance] = read_suite(folder / "suite.csv")
     return instance.best
@@ -84,6 +84,8 @@ def best_of(folder, text):
         ("model;best\nm.mzn;\N{MINUS SIGN}1\N{NARROW NO-BREAK SPACE}000", -1000),
         ("model;best\nm.mzn;9007199254740993,00", 2**53 + 1),
         ("model,best\nm.mzn,1e6", 1e6),
+        ("model;best\nm.mzn;1,2345E+04", 12345.0),
+        ("model,best\ne\N{COMBINING ACUTE ACCENT}.mzn,7", 7),
         ("sep=|\nmodel|best|a, b, c\nm.mzn|7", 7),
         ("model;best;a, b, c, d\nm.mzn;7;e, f", 7),
         ("Runs, by model and size;;\n\n;model;best;;\n;m.mzn;7;;\n;;;;", 7),

@@ -22,7 +22,7 @@ _NUMBER = re.compile(
     r"(?:(?P=gap)[0-9]{3})*)(?:(?!(?P=gap))[.,](?P<fraction>[0-9]*))?(?P<power>[Ee][-+]?[0-9]+)?"
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_ROUNDED = re.compile(r"-?[0-9][.,][0-9]{1,5}E\+[0-9]{2}")
+_ROUNDED = re.compile(r"-?[0-9][.,]([0-9]{1,5})E\+([0-9]{2})")
 
 
 class Row(NamedTuple):
@@ -43,7 +43,7 @@ class Row(NamedTuple):
         if mark and (mark[1] == "," or self.separator == ";"):
             whole, decimal = text.replace(mark[1], ""), f"{text}0"
             raise self._fault(column, f"which is ambiguous; write {whole} or {decimal}")
-        if _ROUNDED.fullmatch(text):
+        if (rounded := _ROUNDED.fullmatch(text)) and len(rounded[1]) < int(rounded[2]):
             raise self._fault(column, "which a spreadsheet has rounded; write all its digits")
         digits = found["sign"] + (re.sub("[^0-9]", "", found["whole"]) or "0")
         fraction, power = found["fraction"] or "", found["power"] or ""

@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -127,24 +128,27 @@ def _in_table(table: Path) -> Iterator[Instance]:
         yield _from_row(row, table.parent)
 
 
+def _existing(folder: Path, name: str, place: str) -> Path:
+    """macOS may write an accent as a character of its own."""
+    for spelling in (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)):
+        if os.path.isfile(folder / spelling):
+            return folder / spelling
+    advice = "" if name.isascii() else "; if its letters look wrong, save the table as UTF-8"
+    raise InputError(place, f"there is no file {folder / name}{advice}")
+
+
 def _from_row(line: Row, folder: Path) -> Instance:
     row, place = line.cells, line.place
     if not row.get("model"):
         raise InputError(place, "names no model")
     names = [row[key].replace("\\", "/") for key in ("model", "data") if row.get(key)]
-    for name in names:
-        if not os.path.isfile(folder / name):
-            advice = (
-                "" if name.isascii() else "; if its letters look wrong, save the table as UTF-8"
-            )
-            raise InputError(place, f"there is no file {folder / name}{advice}")
+    files = tuple(_existing(folder, name, place) for name in names)
     kind, status = row.get("kind", "").lower(), row.get("status", "").upper()
     for column, value, choices in (("kind", kind, KINDS), ("status", status, _KNOWN_STATUSES)):
         if value and value not in choices:
             cause = f"{column} is {quoted(row[column])}, not one of {', '.join(choices)}"
             raise InputError(place, cause)
-    name = row.get("name") or "/".join(Path(name).stem for name in names)
-    files = tuple(folder / name for name in names)
+    name = row.get("name") or "/".join(file.stem for file in files)
     return Instance(name, files, kind or None, status or None, line.number("best"))
 
 
