@@ -1,6 +1,6 @@
 """Reads a model from a file in any format, choosing the reader by the file's name."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.flatzinc.lower import FlatModel
@@ -9,7 +9,7 @@ from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import flatten, model_arguments
 
 
-def needs_flattening(model: str, data: Sequence[str], definitions: Sequence[str]) -> bool:
+def needs_flattening(model: str, data: Sized, definitions: Sized) -> bool:
     if model.lower().endswith(".mzn"):
         return True
     if data or definitions:
@@ -17,9 +17,17 @@ def needs_flattening(model: str, data: Sequence[str], definitions: Sequence[str]
     return False
 
 
+def is_dimacs(path: str) -> bool:
+    return path.lower().endswith((".cnf", ".dimacs"))
+
+
 def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] = ()) -> FlatModel:
     """The model as parsed, with no presolve, from a file in any format that kcsat reads."""
     if not needs_flattening(model, data, definitions):
+        if is_dimacs(model):
+            from mzn_kcsat.dimacs.to_model import read_as_model
+
+            return read_as_model(model)
         is_weighted = model.lower().endswith((".wcsp", ".cp"))
         return _read_weighted(model) if is_weighted else read_flatzinc(model)
     arguments = model_arguments([model, *data], definitions)

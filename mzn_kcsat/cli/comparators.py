@@ -18,7 +18,7 @@ import click
 from mzn_kcsat import __version__
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.outputs import protect_inputs
-from mzn_kcsat.cli.supervise import solve_and_exit
+from mzn_kcsat.cli.printer import solve_and_exit
 from mzn_kcsat.options import OPTIONS, Option
 from mzn_kcsat.reading import read_model
 from mzn_kcsat.settings import Settings

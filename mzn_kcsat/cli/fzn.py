@@ -54,20 +54,28 @@ def _plain_value(option: Option, word: str) -> str | int | None:
 def _main_with_click() -> None:
     import click
 
+    from mzn_kcsat.cli.outputs import protect_inputs
+
     @click.command("fzn-kcsat", context_settings={"help_option_names": ["-h", "--help"]})
     @click.argument("file")
     @with_options()
     @click.version_option(__version__, prog_name="kcsat")
     def command(file: str, **options: Any) -> None:
         """Solve a FlatZinc FILE, in text or JSON form."""
+        protect_inputs("--proof", options["proof"], [file])
         _solve(file, Settings(**options))
 
-    command()
+    try:
+        command()
+    except OSError as error:  # from printing the help or the version
+        from mzn_kcsat.cli.streams import exit_with
+
+        exit_with(error)
 
 
 def _solve(file: str, settings: Settings) -> NoReturn:
     started = time.monotonic() - time.process_time()
-    from mzn_kcsat.cli.supervise import solve_and_exit
+    from mzn_kcsat.cli.printer import solve_and_exit
     from mzn_kcsat.flatzinc.reader import read_flatzinc
 
     solve_and_exit(lambda: read_flatzinc(file), settings, started)

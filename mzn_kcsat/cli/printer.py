@@ -1,13 +1,16 @@
-"""Writes a run's results in the form that MiniZinc expects of a FlatZinc solver."""
+"""Solves a model, and answers in the form that MiniZinc expects of a FlatZinc solver."""
 
-import errno
-import os
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
+from typing import NoReturn
 
-from mzn_kcsat.flatzinc.output import Output, format_solution
-from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.cli.streams import say, write_results
+from mzn_kcsat.cli.supervise import Job, run_and_exit
+from mzn_kcsat.flatzinc.lower import FlatModel
+from mzn_kcsat.flatzinc.output import format_solution
+from mzn_kcsat.search.run import Builder, Run, Status
+from mzn_kcsat.search.setup import build_engine
 from mzn_kcsat.settings import Settings
 
 _SEPARATOR = "----------\n"
@@ -17,86 +20,91 @@ _VERDICTS = {
     Status.UNSATISFIABLE: "=====UNSATISFIABLE=====\n",
     Status.COMPLETE: "==========\n",
 }
-_SECONDS_BETWEEN_LOGS = 2
 
 
-class Printer:
-    def __init__(self, settings: Settings, started: float) -> None:
-        self.run: Run | None = None
-        self.outputs: Sequence[Output] = ()
-        self._settings = settings
-        self._started = started
+def solve_and_exit(
+    read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder = build_engine
+) -> NoReturn:
+    run_and_exit(_ModelJob(read, settings, started, build))
+
+
+class _ModelJob(Job):
+    def __init__(
+        self, read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder
+    ) -> None:
+        super().__init__(settings, started)
+        self._read, self._build = read, build
+        self._run: Run | None = None
         self._best_text = ""  # kept ready, so that a signal needs only a write
         self._has_solution = False
         self._objective: int | None = None
-        self._last_log = started
 
-    def solution(self, values: Sequence[int]) -> None:
-        assert self.run is not None
-        settings = self._settings
-        text = format_solution(self.outputs, values) + _SEPARATOR
-        self._has_solution, self._objective = True, self.run.objective
+    def work(self) -> None:
+        model, outputs = self._read()
+        self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")
+        self._run = run = Run(model, self.settings, self._build)
+        # Kept, so that a failure here is not held up by the closing of the engine.
+        self._solutions = run.solutions()
+        for values in self._solutions:
+            with self.printing:
+                if self.is_stopping:
+                    return
+                self._take(format_solution(outputs, values) + _SEPARATOR, run.objective)
+
+    def _take(self, text: str, objective: int | None) -> None:
+        settings = self.settings
+        self._has_solution, self._objective = True, objective
         wants_each = (
             settings.all_solutions or settings.intermediate or settings.solution_limit is not None
         )
-        if wants_each or self._objective is None:
-            self._write(text + (self._statistics() if wants_each else ""))
+        if wants_each or objective is None:
+            write_results(text + (self._statistics() if wants_each else ""))
         else:
             self._best_text = text
-        if self._objective is not None:
-            self.log_progress(force=True)
+        if objective is not None and settings.verbose:
+            self.log(self.progress())
 
-    def finish(self, failed: bool) -> None:
-        """Print what is still owed. After a failure, that is only the best solution."""
-        status = Status.UNKNOWN if self.run is None else self.run.status
+    def finish(self, failed: bool) -> int:
+        """After a failure, only the best solution is owed."""
+        status = Status.UNKNOWN if self._run is None else self._run.status
         if status is Status.SATISFIED and not self._has_solution:
             status = Status.UNKNOWN
-        self._write(self._best_text + ("" if failed else _VERDICTS[status] + self._statistics()))
-        if self.run is not None and self.run.warning:
-            print(f"Warning: {self.run.warning}", file=sys.stderr, flush=True)
+        if not failed:
+            write_results(self._best_text + _VERDICTS[status] + self._statistics())
+        elif self._best_text:
+            write_results(self._best_text)
+        if self._run is not None and self._run.warning:
+            say(f"Warning: {self._run.warning}")
+        return 0
 
-    def log(self, message: str) -> None:
-        if self._settings.verbose:
-            self._last_log = time.monotonic()
-            print(
-                f"% {self._last_log - self._started:7.2f} s  {message}", file=sys.stderr, flush=True
-            )
+    def abandon(self) -> None:
+        if self._run is not None:
+            self._run.abandon()
 
-    def log_progress(self, force: bool = False) -> None:
-        run = self.run
-        if run is None or not (force or time.monotonic() - self._last_log > _SECONDS_BETWEEN_LOGS):
-            return
+    def progress(self) -> str | None:
+        if (run := self._run) is None:
+            return None
         figures = {
             "solutions": run.solution_count,
             "objective": run.objective,
             "bound": run.objective_bound,
             "conflicts": run.engine_statistics.get("failures"),
         }
-        self.log(", ".join(f"{key} {value}" for key, value in figures.items() if value is not None))
-
-    @staticmethod
-    def _write(text: str) -> None:
-        if not sys.stdout:  # it was closed before Python started
-            raise OSError(errno.EBADF, os.strerror(errno.EBADF))
-        sys.stdout.write(text)
-        sys.stdout.flush()
+        return ", ".join(f"{key} {value}" for key, value in figures.items() if value is not None)
 
     def _statistics(self) -> str:
-        if not self._settings.statistics:
+        if not self.settings.statistics:
             return ""
-        run, now = self.run, time.monotonic()
+        run, now = self._run, time.monotonic()
         search_started = now if run is None or run.search_started is None else run.search_started
         figures: dict[str, object] = {
-            "initTime": f"{search_started - self._started:.3f}",
+            "initTime": f"{search_started - self.started:.3f}",
             "solveTime": f"{now - search_started:.3f}",
             "peakMem": _peak_megabytes(),
         }
         if run is not None:
-            figures["solutions"] = run.solution_count
-            figures["variables"] = len(run.model.domains) - 1
-            figures["objective"] = self._objective
-            figures["objectiveBound"] = run.objective_bound
-            figures |= {"nodes": 0, "failures": 0, "restarts": 0} | run.engine_statistics
+            figures |= {"objective": self._objective, "objectiveBound": run.objective_bound}
+            figures |= run.statistics()
         lines = [
             f"%%%mzn-stat: {key}={value}\n" for key, value in figures.items() if value is not None
         ]

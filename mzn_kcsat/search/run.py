@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import time
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from enum import Enum, auto
 
 from mzn_kcsat.csp.check import SolutionChecker
@@ -35,6 +36,8 @@ class Run:
         self.model = model
         self.settings = settings
         self.status = Status.UNKNOWN
+        self.deadline = math.inf  # on time.monotonic's clock; heeded between steps of search
+        self.best: array[int] | None = None  # the latest solution
         self.solution_count = 0
         self.objective: int | None = None
         self.objective_bound: int | None = None
@@ -44,28 +47,33 @@ class Run:
         self._checker: SolutionChecker | None = None
         self._engine: Engine | None = None
 
-    def solutions(self) -> Iterator[array[int]]:
+    def solutions(self) -> Generator[array[int], None, None]:
         """Yield checked solutions: each different from, or better than, those before it."""
-        self._engine = engine = self._build(self.model, self.settings, self.engine_statistics)
-        self.search_started = time.monotonic()
-        if engine is None:
-            self.status = Status.UNSATISFIABLE
-            return
         try:
-            yield from self._search(engine)
+            self._engine = self._build(self.model, self.settings, self.engine_statistics)
+            self.search_started = time.monotonic()
+            if self._engine is None:
+                self.status = Status.UNSATISFIABLE
+            else:
+                yield from self._search(self._engine)
         finally:
-            engine.close()
+            self.abandon()
 
     def abandon(self) -> None:
-        """Stop any process that the run started, because this one is about to exit."""
+        """Stop any thread or process that the run started."""
         if self._engine is not None:
             self._engine.close()
+
+    def statistics(self) -> dict[str, int]:
+        """Counts under MiniZinc's standard keys, where it has one."""
+        figures = {"solutions": self.solution_count, "variables": len(self.model.domains) - 1}
+        return figures | {"nodes": 0, "failures": 0, "restarts": 0} | self.engine_statistics
 
     def _search(self, engine: Engine) -> Iterator[array[int]]:
         model = self.model
         shown = array("q", range(len(model.domains)) if model.shown is None else model.shown)
         most_solutions = self.settings.most_solutions(model.objective is not None)
-        while True:
+        while time.monotonic() < self.deadline:
             step = engine.step()
             self.engine_statistics = self.engine_statistics | engine.statistics()
             if step is Step.UNDECIDED:
@@ -96,6 +104,7 @@ class Run:
             if last is not None and (value <= last if maximise else value >= last):
                 raise InternalError("a solution was withheld because it is no better than the last")
             self.objective = value
+        self.best = solution
         self.solution_count += 1
         self.status = Status.SATISFIED
 

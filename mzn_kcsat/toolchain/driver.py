@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,30 +25,59 @@ def find_minizinc() -> str:
 
 
 @contextmanager
+def starting_minizinc() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise KcsatError(f"MiniZinc could not be started: {error.strerror}") from None
+
+
+def scratch_folder() -> AbstractContextManager[str]:
+    try:
+        return tempfile.TemporaryDirectory(prefix="kcsat-", ignore_cleanup_errors=True)
+    except OSError as error:
+        raise KcsatError(f"cannot make a temporary folder: {error.strerror}") from None
+
+
+@contextmanager
 def temporary_configuration(configuration: dict[str, Any]) -> Iterator[Path]:
     """A file for `minizinc --solver`, which needs no registration. Its folder is scratch space."""
-    with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "solver.msc")
         write_configuration(path, configuration)
         yield path
 
 
 def model_arguments(files: Sequence[str], definitions: Sequence[str]) -> list[str]:
-    return [*files, *(word for definition in definitions for word in ("-D", definition))]
+    # MiniZinc would take a name that starts with a dash for an option.
+    paths = [os.path.join(os.curdir, file) if file.startswith("-") else file for file in files]
+    return [*paths, *(word for definition in definitions for word in ("-D", definition))]
 
 
 def flatten(configuration: dict[str, Any], arguments: Sequence[str]) -> str:
     """Return the FlatZinc for a model, with its data, under a solver's library."""
     with temporary_configuration(configuration) as solver:
-        flat = solver.with_name("model.fzn")
-        command = [find_minizinc(), "--solver", str(solver), "-c", "--no-output-ozn"]
+        return _compile(solver, ["--no-output-ozn", *arguments])
+
+
+def flatten_for_json(configuration: dict[str, Any], arguments: Sequence[str]) -> tuple[str, str]:
+    """Return the FlatZinc, and the output model that prints its solutions as JSON."""
+    with temporary_configuration(configuration) as solver:
+        ozn = solver.with_name("model.ozn")
+        output = ["--output-mode", "json", "--output-output-item", "--ozn", str(ozn)]
+        return _compile(solver, [*output, *arguments]), read_text(ozn)
+
+
+def _compile(solver: Path, arguments: Sequence[str]) -> str:
+    flat = solver.with_name("model.fzn")
+    with starting_minizinc():
         done = subprocess.run(
-            [*command, "--fzn", str(flat), *arguments],
+            [find_minizinc(), "--solver", str(solver), "-c", "--fzn", str(flat), *arguments],
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             errors="replace",
             check=False,
         )
-        if done.returncode or not flat.exists():
-            raise KcsatError(f"MiniZinc could not flatten the model:\n{done.stderr.strip()}")
-        return read_text(flat)
+    if done.returncode or not flat.exists():
+        raise KcsatError(f"MiniZinc could not flatten the model:\n{done.stderr.strip()}")
+    return read_text(flat)

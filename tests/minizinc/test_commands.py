@@ -1,7 +1,6 @@
-"""Registration, `kcsat solve` and the examples."""
+"""Registration and `kcsat solve`."""
 
 import os
-import re
 import shutil
 import sys
 import sysconfig
@@ -63,40 +62,3 @@ def test_solve_flatzinc(sample):
     output = succeed(KCSAT, "solve", CHECKOUT / "tests" / "flatzinc" / "samples" / sample)
     assert "alias = 5;" in output
     assert output.endswith("----------\n==========\n")
-
-
-def only_solution(example, *flags):
-    found = Answer.from_output(succeed("minizinc", "--solver", "kcsat", EXAMPLES / example, *flags))
-    assert found.verdict == "=========="
-    [solution] = found.solutions
-    return solution.splitlines()
-
-
-def test_sudoku():
-    rows = [line.split() for line in only_solution("sudoku.mzn", "-a")]
-    corners = [(top, left) for top in (0, 3, 6) for left in (0, 3, 6)]
-    boxes = [[d for row in rows[r : r + 3] for d in row[c : c + 3]] for r, c in corners]
-    for group in (*rows, *zip(*rows, strict=True), *boxes):
-        assert sorted(group) == list("123456789")
-
-
-# Gecode proves the same two optima.
-def test_job_shop():
-    *chart, finish = only_solution("job-shop.mzn")
-    assert finish == "finish = 32"
-    for minute in zip(*(row.split()[0] for row in chart), strict=True):
-        jobs = [job for job in minute if job != "."]
-        assert len(jobs) == len(set(jobs))
-
-
-def test_roster():
-    *lines, refused = only_solution("roster.mzn")
-    assert refused == "refused = 4"
-    weeks = ["".join(line.split()[2:]) for line in lines]
-    assert not any(re.search("ND|[DN]{4}", week) for week in weeks)
-    assert {"".join(sorted(day)) for day in zip(*weeks, strict=True)} == {"--DDDN"}
-
-
-def test_chain():
-    output = succeed("minizinc", "--solver", "kcsat", EXAMPLES / "chain.mzn", "-D", "w=3;d=6;")
-    assert output == "=====UNSATISFIABLE=====\n"

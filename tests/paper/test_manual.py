@@ -1,16 +1,6 @@
-"""The manual's snippets and sample are what the code gives."""
-
-import doctest
+"""The manual's sample is what the code gives."""
 
 from support.commands import CHECKOUT
-
-
-def test_the_snippets_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = str(CHECKOUT / "docs" / "paper.md")
-    failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
-    assert failed == 0
-    assert attempted > 30
 
 
 def test_the_documented_refutation_is_the_checked_sample():

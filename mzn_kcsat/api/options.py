@@ -1,0 +1,80 @@
+"""Keyword options, checked against the table that the commands use."""
+
+import math
+from collections.abc import Mapping
+from datetime import timedelta
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, Literal, TypedDict
+
+from mzn_kcsat.api.arguments import Path, file_name, integer, string, wrong_type
+from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.options import OPTIONS, Option
+from mzn_kcsat.settings import Settings
+
+_LARGEST_SEED = 2**64 - 1
+_LONGEST_SECONDS = 10**9
+
+
+class EncodingOptions(TypedDict, total=False):
+    encoding: Literal["auto", "lazy", "direct", "support", "order", "log"]
+    no_amo: bool
+    project_nogoods: bool
+    size_limit: int
+    consistency: int
+    singleton: bool
+    preset: Literal["default", "paper"]
+
+
+class SolvingOptions(EncodingOptions, total=False):
+    free_search: bool
+    threads: int
+    seed: int
+    engine: Literal["builtin", "cadical", "kissat", "glucose", "minisat"]
+    learning: Literal["1uip", "decision"]
+    no_minimise: bool
+    branching: Literal["auto", "activity", "random"]
+    restarts: Literal["auto", "luby", "glue", "always", "never"]
+    proof: Path | None
+    check_explanations: bool
+
+
+def settings_from(given: Mapping[str, Any], allowed: frozenset[str]) -> Settings:
+    rows = {option.field: option for option in OPTIONS if option.field in allowed}
+    for name in given:
+        if name not in rows:
+            close = get_close_matches(name, rows, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"they are {', '.join(rows)}"
+            raise TypeError(f"{name} is not one of the options; {hint}")
+    return Settings(**{name: _checked(rows[name], value) for name, value in given.items()})
+
+
+def _checked(option: Option, value: object) -> Any:
+    name = option.field
+    if option.is_switch:
+        if not isinstance(value, bool):
+            raise wrong_type(name, "True or False", value)
+        return value
+    if option.choices:
+        if string(value, name) not in option.choices:
+            raise KcsatError(f"{name} must be one of {', '.join(option.choices)}, not {value!r}")
+        return value
+    if option.placeholder == "FILE":
+        return None if value is None else file_name(value, name)
+    if isinstance(value, bool):
+        raise wrong_type(name, "an integer", value)
+    if option.least is None:
+        return integer(value, name, most=_LARGEST_SEED)
+    return integer(value, name, option.least)
+
+
+def seconds_of(time_limit: object) -> float:
+    """Infinity if there is no limit."""
+    if time_limit is None:
+        return math.inf
+    seconds: Any = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
+    if isinstance(seconds, bool) or not isinstance(seconds, Real):
+        raise wrong_type("time_limit", "a number of seconds, a timedelta or None", seconds)
+    if seconds <= 0 or seconds != seconds:
+        raise KcsatError("time_limit must be above 0; None is no limit")
+    return float(seconds) if seconds < _LONGEST_SECONDS else math.inf
