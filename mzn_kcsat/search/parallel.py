@@ -42,9 +42,11 @@ class Parallel(Engine):
         self._inboxes: list[deque[bytes]] = [deque() for _ in range(threads)]
         self._statistics = [engine.statistics()] * threads
         self._is_closed = False
-        for number in range(threads):
-            arguments = (number, model, problem, seed + number)
-            threading.Thread(target=self._work, args=arguments, daemon=True).start()
+        # The first step starts them, so an engine that nobody holds yet has none running.
+        self._threads = [
+            threading.Thread(target=self._work, args=(n, model, problem, seed + n), daemon=True)
+            for n in range(threads)
+        ]
 
     def _work(self, number: int, model: Model, problem: Presolved, seed: int) -> None:
         try:
@@ -92,6 +94,9 @@ class Parallel(Engine):
             engine.kernel.add_shared(array("q", self._inboxes[number].popleft()))
 
     def step(self) -> Step:
+        for thread in self._threads:
+            if thread.ident is None:
+                thread.start()
         try:
             event = self._events.get(timeout=_WAIT_SECONDS)
         except Empty:
@@ -126,3 +131,6 @@ class Parallel(Engine):
 
     def close(self) -> None:
         self._is_closed = True
+        for thread in self._threads:
+            if thread.is_alive() and thread is not threading.current_thread():
+                thread.join()
