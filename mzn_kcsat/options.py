@@ -15,6 +15,7 @@ class Option(NamedTuple):
     choices: Sequence[str] = ()
     least: int | None = None
     is_standard: bool = False  # one of the flags that MiniZinc itself knows
+    label: str = ""  # for the MiniZinc IDE, where a long one pushes the values out of sight
 
     @property
     def default(self) -> Any:
@@ -55,12 +56,19 @@ OPTIONS = (
         ("--encoding",),
         "How constraints reach the engine.",
         choices=("auto", "lazy", "direct", "support", "order", "log"),
+        label="Encoding",
     ),
-    Option("no_amo", ("--no-amo",), "Leave the at-most-one clauses out of the direct encoding."),
+    Option(
+        "no_amo",
+        ("--no-amo",),
+        "Leave the at-most-one clauses out of the direct encoding.",
+        label="No at-most-one clauses",
+    ),
     Option(
         "project_nogoods",
         ("--project-nogoods",),
         "In the direct encoding, shorten nogoods to part of a constraint's scope.",
+        label="Project nogoods",
     ),
     Option(
         "size_limit",
@@ -68,12 +76,14 @@ OPTIONS = (
         "Refuse a full encoding of more than N million literals.",
         "N",
         least=1,
+        label="Size limit, million literals",
     ),
     Option(
         "engine",
         ("--engine",),
         "The SAT engine.",
         choices=("builtin", "cadical", "kissat", "glucose", "minisat"),
+        label="SAT engine",
     ),
     Option(
         "consistency",
@@ -81,32 +91,59 @@ OPTIONS = (
         "Enforce K-consistency before search; 1 is arc consistency, 0 is none.",
         "K",
         least=0,
+        label="K-consistency first",
     ),
-    Option("singleton", ("--singleton",), "Enforce singleton arc consistency before search."),
+    Option(
+        "singleton",
+        ("--singleton",),
+        "Enforce singleton arc consistency before search.",
+        label="Singleton consistency",
+    ),
     Option(
         "preset",
         ("--preset",),
         "With paper, be the standard randomised solver of Jeavons and Petke.",
         choices=("default", "paper"),
+        label="Preset",
     ),
-    Option("learning", ("--learning",), "The learning scheme.", choices=("1uip", "decision")),
-    Option("no_minimise", ("--no-minimise",), "Do not minimise learnt clauses."),
+    Option(
+        "learning",
+        ("--learning",),
+        "The learning scheme.",
+        choices=("1uip", "decision"),
+        label="Learning scheme",
+    ),
+    Option(
+        "no_minimise",
+        ("--no-minimise",),
+        "Do not minimise learnt clauses.",
+        label="No clause minimisation",
+    ),
     Option(
         "branching",
         ("--branching",),
         "How to pick decisions.",
         choices=("auto", "activity", "random"),
+        label="Branching",
     ),
     Option(
         "restarts",
         ("--restarts",),
         "When to restart.",
         choices=("auto", "luby", "glue", "always", "never"),
+        label="Restarts",
     ),
-    Option("proof", ("--proof",), "If there is no solution, write a refutation to FILE.", "FILE"),
+    Option(
+        "proof",
+        ("--proof",),
+        "If there is no solution, write a refutation to FILE.",
+        "FILE",
+        label="Proof file",
+    ),
     Option(
         "check_explanations",
         ("--check-explanations",),
         "Verify every inference of every propagator. Very slow.",
+        label="Check explanations",
     ),
 )

@@ -19,6 +19,8 @@ def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Com
                 details = {"type": click.Choice(option.choices), "show_default": True}
             elif option.placeholder == "FILE":
                 details = {"type": click.Path(dir_okay=False), "metavar": "FILE"}
+                # The MiniZinc IDE sends an empty value for a field that was left blank.
+                details["callback"] = lambda _context, _parameter, path: path or None
             elif option.placeholder:
                 kind = click.INT if option.least is None else click.IntRange(option.least)
                 details = {"type": kind, "metavar": option.placeholder}

@@ -64,4 +64,4 @@ def _extra_flag(option: Option) -> list[str]:
     elif option.placeholder:
         kind = "int" if option.least is None else f"int:{option.least}:{_LARGEST_IN_IDE}"
         default = str(option.default or 0)
-    return [option.flags[0], option.description, kind, default]
+    return [option.flags[0], option.label or option.description, kind, default]
