@@ -48,10 +48,12 @@ def encode_full(
 
 
 def _plan(model: Model, problem: Presolved, settings: Settings, reach: int) -> Encoder | Culprit:
-    ranged = problem._replace(domains=[assume_range(domain, reach) for domain in problem.domains])
+    assumed, domains = unbounded_in(problem), list(problem.domains)
+    for x in assumed:
+        domains[x] = assume_range(domains[x], reach)
     limit = settings.size_limit * 10**6
     try:
-        lowering = Lowering(ranged, unbounded_in(problem), settings.encoding, limit)
+        lowering = Lowering(problem._replace(domains=domains), assumed, settings.encoding, limit)
         decisions = [x for branching in model.guidance.branchings for x in branching.variables]
         return Encoder(lowering, problem.domains[: len(model.domains)], decisions, settings)
     except TooLargeError as error:

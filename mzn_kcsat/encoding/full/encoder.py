@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -80,9 +80,9 @@ class Encoder(FullEncoding):
     def build(self) -> None:
         self.plan.carry_out(self.cnf)
 
-    def _count_uses(self) -> Counter[int]:
+    def _count_uses(self) -> defaultdict[int, int]:
         """How much each variable would gain from order literals."""
-        uses: Counter[int] = Counter()
+        uses: defaultdict[int, int] = defaultdict(int)
         lowering = self.lowering
         for c in lowering.constraints if lowering.encoding == "auto" else ():
             if type(c) is Member:

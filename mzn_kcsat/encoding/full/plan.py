@@ -1,6 +1,6 @@
 """Puts off the loops that write clauses until the size of the whole is known."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -32,13 +32,13 @@ class Budget:
     def __init__(self, limit: int) -> None:
         self.limit = limit
         self.spent = 0
-        self._shares: Counter[Culprit] = Counter()
+        self._shares: defaultdict[Culprit, int] = defaultdict(int)
 
     def charge(self, size: int, culprit: Culprit) -> None:
         self.spent += size
         self._shares[culprit] += size
         if self.spent > self.limit:
-            raise TooLargeError(self._shares.most_common(1)[0][0])
+            raise TooLargeError(max(self._shares, key=self._shares.__getitem__))
 
 
 class Plan:
