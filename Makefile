@@ -4,47 +4,58 @@ PYTHON ?= python3
 VENV ?= .venv
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-BIN := $(abspath $(VENV))/bin
+BIN := $(VENV)/bin
 PIP := "$(BIN)/python" -m pip --disable-pip-version-check --quiet
+BUILD := "$(BIN)/python" -m build --quiet --no-isolation --outdir build/dist
 SYSTEM := PYTHON="$(PYTHON)" scripts/install-system-packages
 BUILD_TOOLS := g++ cmake ninja-build python3-dev python3-venv
 KERNEL := mzn_kcsat/kernel
 # The newest MiniZinc, compiled to WebAssembly. The tests flatten the solver library with it too.
 NPM_MINIZINC := minizinc@4.5.1
+NPM_MINIZINC_STAMP := build/npm/$(NPM_MINIZINC)
 
 export CMAKE_BUILD_PARALLEL_LEVEL ?= $(JOBS)
 ifneq ($(shell command -v ccache),)
 export CMAKE_CXX_COMPILER_LAUNCHER ?= ccache
 endif
 
-# Builds what has changed, and installs the checkout as a user would get it.
-# $(1) names the extras, and $(2) says whether compiler warnings are errors.
-define install
+define prepare_environment
 	test -x "$(BIN)/pip" || $(PYTHON) -m venv "$(VENV)"
-	$(PIP) install "scikit-build-core>=0.11" "nanobind>=2.5"
+	$(PIP) install build "scikit-build-core>=1.2" "nanobind>=2.5"
 	@echo "Building kcsat; the first time takes a few minutes."
-	SKBUILD_CMAKE_DEFINE=KCSAT_STRICT=$(2) $(PIP) install --no-build-isolation ".$(1)"
 endef
 
-.PHONY: demo test develop lint tidy pytest format clean
-.NOTPARALLEL:
+.PHONY: demo test develop lint tidy pytest routes format clean
 
 demo:
 	@$(SYSTEM) $(BUILD_TOOLS) minizinc
-	$(call install,,OFF)
+	$(prepare_environment)
+	$(PIP) install --no-build-isolation .
 	"$(BIN)/kcsat" register
-	minizinc --solver kcsat examples/job-shop.mzn
+	"$${MINIZINC:-minizinc}" --solver kcsat examples/job-shop.mzn
 
-test: lint pytest tidy
+# The checks that often wait on one process overlap. The tests of stopping in time must run alone.
+test: develop
+	$(MAKE) --old-file=develop --jobs=$(JOBS) --output-sync lint routes tidy $(NPM_MINIZINC_STAMP)
+	$(MAKE) --old-file=develop pytest
 
+# Installs what a user would get: the wheel that is built from the sdist. The sdist keeps the files'
+# times, so only what has changed is compiled.
 develop:
-	@$(SYSTEM) $(BUILD_TOOLS) minizinc flatzinc toulbar2 nodejs npm
-	$(call install,[dev],ON)
+	@$(SYSTEM) $(BUILD_TOOLS) git minizinc flatzinc toulbar2 nodejs npm
+	$(prepare_environment)
+	rm -rf build/dist build/source && mkdir -p build/source
+	$(BUILD) --sdist -Csdist.reproducible=false
+	tar -xzf build/dist/*.tar.gz -C build/source --strip-components=1
+	$(BUILD) --wheel -Cbuild-dir='../develop-{wheel_tag}' -Ccmake.define.KCSAT_STRICT=ON build/source
+	$(PIP) install --force-reinstall --no-deps build/dist/*.whl
+	$(PIP) install "$$(echo build/dist/*.whl)[dev]"
 
 lint: develop
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
+	"$(BIN)/mypy" --platform win32 --cache-dir .mypy_cache/win32
 	find $(KERNEL) -name '*.[ch]pp' | xargs "$(BIN)/clang-format" --dry-run --Werror
 
 tidy: develop
@@ -53,10 +64,13 @@ tidy: develop
 		-isystem "$$("$(BIN)/python" -m nanobind --include_dir)" \
 		-isystem "$$("$(BIN)/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')"
 
-pytest: develop build/npm/$(NPM_MINIZINC)
+pytest: develop $(NPM_MINIZINC_STAMP)
 	"$(BIN)/pytest" -q -n $(JOBS)
 
-build/npm/$(NPM_MINIZINC):
+routes: develop
+	"$(BIN)/pytest" -q -m routes tests/install
+
+$(NPM_MINIZINC_STAMP): | develop
 	npm install --prefix build/npm --no-audit --no-fund --ignore-scripts $(NPM_MINIZINC)
 	touch $@
 
