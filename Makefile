@@ -9,6 +9,7 @@ PIP := "$(BIN)/python" -m pip --disable-pip-version-check --quiet
 BUILD := "$(BIN)/python" -m build --quiet --no-isolation --outdir build/dist
 SYSTEM := PYTHON="$(PYTHON)" scripts/install-system-packages
 BUILD_TOOLS := g++ cmake ninja-build python3-dev python3-venv
+TOGETHER := --old-file=develop --jobs=$(JOBS) --output-sync --no-print-directory
 KERNEL := mzn_kcsat/kernel
 # The newest MiniZinc, compiled to WebAssembly. The tests flatten the solver library with it too.
 NPM_MINIZINC := minizinc@4.5.1
@@ -25,7 +26,7 @@ define prepare_environment
 	@echo "Building kcsat; the first time takes a few minutes."
 endef
 
-.PHONY: demo test develop lint tidy pytest routes format clean
+.PHONY: demo test develop lint tidy pytest routes sanitize fuzz format clean
 
 demo:
 	@$(SYSTEM) $(BUILD_TOOLS) minizinc
@@ -34,10 +35,11 @@ demo:
 	"$(BIN)/kcsat" register
 	"$${MINIZINC:-minizinc}" --solver kcsat examples/job-shop.mzn
 
-# The checks that often wait on one process overlap. The tests of stopping in time must run alone.
+# Checks overlap, to keep every core busy. Some tests must stop in time, so they share the machine
+# only with clang-tidy, which gives way.
 test: develop
-	$(MAKE) --old-file=develop --jobs=$(JOBS) --output-sync lint routes tidy $(NPM_MINIZINC_STAMP)
-	$(MAKE) --old-file=develop pytest
+	$(MAKE) $(TOGETHER) routes lint sanitize $(NPM_MINIZINC_STAMP)
+	$(MAKE) $(TOGETHER) pytest tidy
 
 # Installs what a user would get: the wheel that is built from the sdist. The sdist keeps the files'
 # times, so only what has changed is compiled.
@@ -49,7 +51,7 @@ develop:
 	tar -xzf build/dist/*.tar.gz -C build/source --strip-components=1
 	$(BUILD) --wheel -Cbuild-dir='../develop-{wheel_tag}' -Ccmake.define.KCSAT_STRICT=ON build/source
 	$(PIP) install --force-reinstall --no-deps build/dist/*.whl
-	$(PIP) install "$$(echo build/dist/*.whl)[dev]"
+	$(PIP) install --no-compile "$$(echo build/dist/*.whl)[dev]"
 
 lint: develop
 	"$(BIN)/ruff" check
@@ -59,8 +61,8 @@ lint: develop
 	find $(KERNEL) -name '*.[ch]pp' | xargs "$(BIN)/clang-format" --dry-run --Werror
 
 tidy: develop
-	find $(KERNEL) -name '*.cpp' | xargs -P $(JOBS) -I {} "$(BIN)/clang-tidy" --quiet {} -- \
-		-std=c++17 -I $(KERNEL) \
+	find $(KERNEL) -name '*.cpp' | xargs -P $(JOBS) -I {} nice -n 19 "$(BIN)/clang-tidy" \
+		--quiet {} -- -std=c++17 -I $(KERNEL) \
 		-isystem "$$("$(BIN)/python" -m nanobind --include_dir)" \
 		-isystem "$$("$(BIN)/python" -c 'import sysconfig; print(sysconfig.get_path("include"))')"
 
@@ -69,6 +71,13 @@ pytest: develop $(NPM_MINIZINC_STAMP)
 
 routes: develop
 	"$(BIN)/pytest" -q -m routes tests/install
+
+# These two are brief without MINUTES. With it, they run for so long from fresh seeds.
+sanitize: develop
+	PYTHON="$(BIN)/python" JOBS=$(JOBS) scripts/sanitize $(MINUTES)
+
+fuzz: develop
+	cd tests && "$(abspath $(BIN))/python" -m fuzzing.parsers $(if $(MINUTES),--minutes $(MINUTES))
 
 $(NPM_MINIZINC_STAMP): | develop
 	npm install --prefix build/npm --no-audit --no-fund --ignore-scripts $(NPM_MINIZINC)
