@@ -88,7 +88,7 @@ def next_release(wheel):
 def test_wheel_through_an_upgrade_and_a_repair(user, wheel):
     kcsat = user.pip_install("env é", wheel)
     report = user.registers_and_solves(kcsat)
-    assert re.search(r"env é/bin/python' -m pip install 'matplotlib", report)
+    assert re.search(r"env é/bin/python[\d.]*' -m pip install 'matplotlib", report)
 
     user.run(kcsat.with_name("pip"), "install", "--no-compile", next_release(wheel))
     user.solves()
