@@ -10,7 +10,7 @@ from mzn_kcsat.consistency.checker import check_refutation
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.files import read_text
-from mzn_kcsat.reading import read_model
+from mzn_kcsat.reading import is_dimacs, read_model
 
 
 @click.command()
@@ -25,7 +25,7 @@ from mzn_kcsat.reading import read_model
 def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: str) -> None:
     """Verify that a proof refutes MODEL. The exit status is 0 only if it does."""
     first_word = _first_word(proof)
-    if model.lower().endswith((".cnf", ".dimacs")):
+    if is_dimacs(model):
         if data or definitions:
             raise click.UsageError(f"only a .mzn model takes data, and {model} is not one")
         if first_word == "kcsat":

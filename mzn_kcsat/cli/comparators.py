@@ -42,6 +42,11 @@ def _standard(*left_out: str) -> list[Option]:
     return [option for option in OPTIONS if option.is_standard and option.field not in left_out]
 
 
+def _save(what: str) -> Option:
+    description = f"Also write {what} to FILE."
+    return _OwnOption("save", ("--save",), description, "FILE", label="Save to file")
+
+
 class Comparator(NamedTuple):
     title: str
     advice: str  # on how to get it
@@ -85,24 +90,27 @@ COMPARATORS = (
         "install it (on Debian: apt-get install toulbar2)",
         [
             *_standard("threads", "free_search"),
-            _OwnOption("btd", ("--btd",), "Search along a tree decomposition (-B=1)."),
+            _OwnOption(
+                "btd",
+                ("--btd",),
+                "Search along a tree decomposition (-B=1).",
+                label="Tree decomposition",
+            ),
             _OwnOption(
                 "table_limit",
                 ("--table-limit",),
                 "Refuse tables of more than N million tuples in all.",
                 "N",
                 least=1,
+                label="Table limit, million tuples",
             ),
-            _OwnOption("save", ("--save",), "Also write the weighted CSP to FILE.", "FILE"),
+            _save("the weighted CSP"),
         ],
     ),
     Comparator(
         "Minion",
         "build it from https://github.com/minion/minion and put it on PATH",
-        [
-            *_standard("threads"),
-            _OwnOption("save", ("--save",), "Also write Minion's input to FILE.", "FILE"),
-        ],
+        [*_standard("threads"), _save("Minion's input")],
     ),
 )
 
