@@ -6,6 +6,7 @@ enum Job = { Axle, Bracket, Casing, Drum, Flange };
 enum Machine = { Saw, Lathe, Drill, Press };
 set of int: Step = 1..card(Machine);
 
+% The machine for each step of a job, and how long that step takes.
 array [Job, Step] of Machine: route =
   [| Saw,   Lathe, Drill, Press
    | Saw,   Press, Drill, Lathe
@@ -22,9 +23,12 @@ array [Job, Step] of int: minutes =
 array [Job, Step] of var 0..sum(minutes): start;
 var int: finish = max (j in Job, s in Step) (start[j, s] + minutes[j, s]);
 
+% A step starts once the one before it has ended.
 constraint forall (j in Job, s in Step where s > 1) (
   start[j, s - 1] + minutes[j, s - 1] <= start[j, s]
 );
+
+% The steps on one machine do not overlap.
 constraint forall (m in Machine) (
   disjunctive([start[j, s] | j in Job, s in Step where route[j, s] = m],
               [minutes[j, s] | j in Job, s in Step where route[j, s] = m])

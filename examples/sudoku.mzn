@@ -2,6 +2,7 @@
 % solution is the only one.
 include "all_different.mzn";
 
+% The clues. Each _ is a cell for the solver to fill.
 array [1..9, 1..9] of var 1..9: digit =
   [| _, 3, _,  _, 6, _,  2, _, _
    | _, _, _,  _, _, 8,  _, 5, 7
@@ -18,4 +19,8 @@ constraint forall (top, left in {1, 4, 7}) (all_different(digit[top..top + 2, le
 
 solve satisfy;
 
-output [join(" ", [show(digit[r, c]) | c in 1..9]) ++ "\n" | r in 1..9];
+function string: row(int: r) =
+  join(" | ", [join(" ", [show(digit[r, c]) | c in left..left + 2]) | left in {1, 4, 7}]);
+output [
+  row(r) ++ "\n" ++ if r in {3, 6} then "------+-------+------\n" else "" endif | r in 1..9
+];
