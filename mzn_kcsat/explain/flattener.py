@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from mzn_kcsat.children import start_shielded
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.files import read_text
 from mzn_kcsat.toolchain.driver import find_minizinc
@@ -46,15 +47,14 @@ class Flattener:
         return flattened, list(dict.fromkeys(paths))
 
     def _run(self, arguments: list[str]) -> tuple[int, str]:
-        # In a session of its own, lest Ctrl-C reach it first and pass for a fault in the model.
-        with subprocess.Popen(
+        # Shielded, lest Ctrl-C reach it first and pass for a fault in the model.
+        with start_shielded(
             [*self._command, *arguments],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             encoding="utf-8",
             errors="replace",
-            start_new_session=True,
         ) as process:
             try:
                 while True:

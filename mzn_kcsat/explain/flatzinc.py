@@ -12,17 +12,15 @@ from mzn_kcsat.explain.sources import SourceFile
 from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
 from mzn_kcsat.explain.tokens import items_of
 from mzn_kcsat.files import read_text
-from mzn_kcsat.flatzinc.grammar import parse_text
-from mzn_kcsat.flatzinc.json_form import parse_json
 from mzn_kcsat.flatzinc.lower import lower
+from mzn_kcsat.flatzinc.reader import parse_source
 from mzn_kcsat.flatzinc.syntax import Expression
 
 
 class FlatZincSubject(Subject):
     def __init__(self, path: str) -> None:
         self._file = SourceFile(path, read_text(path))
-        parse = parse_json if self._file.text.lstrip().startswith("{") else parse_text
-        self._source = parse(self._file.text, path)
+        self._source = parse_source(self._file.text, path)
 
     def whole(self) -> Model:
         return lower(self._source).model

@@ -133,7 +133,9 @@ class MiniZincSubject(Subject):
         if self._declarations is None:
             self._declarations = self._keeping(frozenset())
             warning = self._declarations.messages.partition(_INCONSISTENT)[2]
-            self.inconsistent_declaration = self._variants.original_place(warning)
+            names = "|".join(re.escape(file.name) for file in self._sources.files)
+            place = re.search(rf"^\s*((?:{names}):\d+)", warning, re.MULTILINE)
+            self.inconsistent_declaration = place[1] if place else None
         return self._declarations
 
     def _keeping(self, members: Members, switched: Sequence[Instance] = ()) -> Flattened:
@@ -141,8 +143,13 @@ class MiniZincSubject(Subject):
         parts = {each.item: self._siblings[each.part] for each in instances}
         return self._flatten(self._variants.keeping(parts, instances, switched))
 
-    def _flatten(self, models: list[str]) -> Flattened:
-        return self._flattener.flatten([*models, *self._data])
+    def _flatten(self, copies: list[str]) -> Flattened:
+        restore = self._variants.with_original_names
+        try:
+            text, messages = self._flattener.flatten([*copies, *self._data])
+        except KcsatError as error:
+            raise KcsatError(restore(str(error))) from None
+        return Flattened(text, restore(messages))
 
     def _parse(self, flattened: Flattened) -> FlatModel:
         return parse_flatzinc(flattened.text, f"{self._models[0]} (flattened)")

@@ -7,7 +7,7 @@ among n. A test that outruns its budget is put off until the easier ones have be
 from collections.abc import Callable, Iterator, Sequence
 
 from mzn_kcsat.errors import InternalError, KcsatError
-from mzn_kcsat.explain.judges import QuickJudge, Ruling, Verdict, decide
+from mzn_kcsat.explain.judges import QuickJudge, Ruling, Verdict, Witness, decide, is_solved_by
 from mzn_kcsat.explain.subject import Members, Subject
 
 _LEAST_BUDGET = 25
@@ -15,8 +15,8 @@ _MOST_TO_TRY_SINGLY = 8
 _BUDGET_GROWTH = 4
 # With more items than this, switches thin them out faster than flattening again and again.
 _MOST_ITEMS_FIRST = 64
-# What the quick judge finds is confirmed each time that it is down to this share of the clash.
-_SHARE_TO_CONFIRM = 0.6
+# What the quick judge finds is confirmed at this share of the clash, or after this much work.
+_SHARE_TO_CONFIRM, _BUDGETS_TO_CONFIRM = 0.6, 8
 
 
 class Shrinker:
@@ -32,7 +32,8 @@ class Shrinker:
         self.obstacles: dict[int, str] = {}
         self._budget = _LEAST_BUDGET
         self._trusts_switches = True
-        self._seemingly_needed: set[int] = set()
+        # What the quick judge found without a member. It spares the exact one its search.
+        self._witnesses: dict[int, Witness] = {}
 
     def run(self) -> None:
         ruling = decide(self.subject.whole(), None)
@@ -77,45 +78,52 @@ class Shrinker:
 
     def _round(self) -> None:
         put_off = self._drop_quickly() if self._trusts_switches else set()
-        self._drop_exactly([m for m in self._open() if m not in put_off | self._seemingly_needed])
-        if not put_off & self._members:
-            seeming = [member for member in self._open() if member in self._seemingly_needed]
-            self._drop_exactly(seeming, singly=True)
+        self._drop_exactly(
+            [m for m in self._open() if m not in put_off and m not in self._witnesses]
+        )
+        if put_off.isdisjoint(self._members):
+            self._drop_exactly([m for m in self._open() if m in self._witnesses], singly=True)
 
     def _drop_quickly(self) -> set[int]:
         """Drop members that have switches. Return those whose test outran the budget."""
-        put_off: set[int] = set()
-        members = self._members
-        candidates = [member for member in self._open() if member not in self._seemingly_needed]
+        candidates = [member for member in self._open() if member not in self._witnesses]
         if len(candidates) < 2:
-            return put_off
+            return set()
         try:
-            switchboard = self.subject.switchboard(members)
+            switchboard = self.subject.switchboard(self._members)
             candidates = [member for member in candidates if member in switchboard.switches]
-            if not candidates:
-                return put_off
-            judge = QuickJudge(switchboard)
+            put_off = self._drop_with(QuickJudge(switchboard), candidates) if candidates else set()
+        except InternalError:
+            raise
         except KcsatError:
-            self._trusts_switches = False
-            return put_off
-        core = judge.decide(members, self._budget).core
+            put_off = None
+        self._trusts_switches = put_off is not None
+        return put_off or set()
+
+    def _drop_with(self, judge: QuickJudge, candidates: list[int]) -> set[int] | None:
+        """None if the judge turns out to be wrong."""
+        put_off: set[int] = set()
+        core = judge.decide(self._members, self._budget).core
         if core is None:
             return put_off
+        unconfirmed_steps = 0
         for members, member, ruling in _sift(
             core, candidates, lambda rest: judge.decide(rest, self._budget)
         ):
-            if member is not None:
-                is_hard = ruling.verdict is Verdict.OUT_OF_BUDGET
-                (put_off if is_hard else self._seemingly_needed).add(member)
             core = members
-            is_worth_confirming = len(core) <= _SHARE_TO_CONFIRM * len(self._members)
-            if is_worth_confirming and not self._confirm(core):
-                break
-        if self._confirm(core):
-            return put_off
-        self._trusts_switches = False
-        self._seemingly_needed.clear()
-        return set()
+            if member is not None and ruling.witness is not None:
+                self._witnesses[member] = ruling.witness
+            elif member is not None:
+                put_off.add(member)
+            unconfirmed_steps += ruling.steps
+            if (
+                len(core) <= _SHARE_TO_CONFIRM * len(self._members)
+                or unconfirmed_steps >= _BUDGETS_TO_CONFIRM * self._budget
+            ):
+                unconfirmed_steps = 0
+                if not self._confirm(core):
+                    return None
+        return put_off if self._confirm(core) else None
 
     def _drop_exactly(self, candidates: Sequence[int], singly: bool = False) -> None:
         singly = singly or len(candidates) <= _MOST_TO_TRY_SINGLY
@@ -130,8 +138,13 @@ class Shrinker:
                 self.obstacles[member] = ruling.obstacle
 
     def _decide(self, members: Members, budget: int | None) -> Ruling:
+        missing = self._members - members
+        witness = self._witnesses.get(min(missing)) if len(missing) == 1 else None
         try:
-            return decide(self.subject.restricted_to(members), budget)
+            model = self.subject.restricted_to(members)
+            if witness is not None and is_solved_by(witness, model, self._budget):
+                return Ruling(Verdict.SATISFIABLE)
+            return decide(model, budget)
         except InternalError:
             raise
         except KcsatError as error:

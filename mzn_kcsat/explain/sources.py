@@ -40,18 +40,12 @@ class SourceFile:
         later = textwrap.dedent(rest).splitlines()
         return [first.rstrip(), *(f"  {line.rstrip()}" for line in later if line.strip())]
 
-    def removal(self, item: Tokens) -> Edit:
-        """Every line keeps its number."""
-        return (
-            item[0].start,
-            item[-1].end,
-            "constraint true" + "\n" * self.text_of(item).count("\n"),
-        )
-
     def edited(self, edits: Iterable[Edit]) -> str:
+        """What follows an edit keeps its line number."""
         pieces, at = [], 0
         for start, end, replacement in sorted(edits):
-            pieces += [self.text[at:start], replacement]
+            lines_lost = self.text.count("\n", start, end) - replacement.count("\n")
+            pieces += [self.text[at:start], replacement, "\n" * lines_lost]
             at = end
         return "".join([*pieces, self.text[at:]])
 

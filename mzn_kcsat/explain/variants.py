@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mzn_kcsat.explain.parts import Generator, Part
 from mzn_kcsat.explain.sources import Edit, SourceFile, Sources
+from mzn_kcsat.explain.tokens import Tokens
 from mzn_kcsat.files import write_whole
 
 SWITCHES = "kcsat_switches"
@@ -106,11 +107,10 @@ class Variants:
             bodies[part] = body
         return self._write(items, bodies, tables if switched else tables[1:])
 
-    def original_place(self, messages: str) -> str | None:
-        """The first place in the modeller's files that MiniZinc's messages name."""
-        names = {str(copy.resolve()): file.name for file, copy in self._copies.items()}
-        found = re.search(rf"({'|'.join(map(re.escape, names))}):(\d+)", messages)
-        return f"{names[found[1]]}:{found[2]}" if found else None
+    def with_original_names(self, messages: str) -> str:
+        for file, copy in self._copies.items():
+            messages = messages.replace(str(copy.resolve()), file.name)
+        return messages
 
     def _is_positional(self, item: int, generator: Generator) -> bool:
         return (item, generator.names[0].start) in self._positional
@@ -130,10 +130,10 @@ class Variants:
     ) -> list[str]:
         edits: dict[SourceFile, set[Edit]] = defaultdict(set)
         for file, include in self._sources.own_includes:
-            edits[file].add(file.removal(include))
+            edits[file].add(_removal(include))
         for item, (file, tokens) in enumerate(self._sources.constraints):
             if item not in items:
-                edits[file].add(file.removal(tokens))
+                edits[file].add(_removal(tokens))
             for part in items.get(item, ()):
                 edits[file].add((part.tokens[0].start, part.tokens[-1].end, bodies[part]))
                 generators = [g for g in part.frame.generators if self._is_positional(item, g)]
@@ -153,6 +153,10 @@ def in_switch_order(instances: Collection[Instance]) -> list[Instance]:
 
 def _all_parts(items: Mapping[int, Sequence[Part]]) -> Iterator[tuple[int, Part]]:
     return ((item, part) for item, parts in items.items() for part in parts)
+
+
+def _removal(item: Tokens) -> Edit:
+    return item[0].start, item[-1].end, "constraint true"
 
 
 def _literal(text: str) -> str:

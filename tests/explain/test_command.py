@@ -80,6 +80,7 @@ def test_minimality_is_not_claimed_where_a_constraint_is_needed_to_flatten(write
     done = run(KCSAT, "explain", write("m.mzn", model))
     assert done.returncode == 4
     assert "The set may not be minimal.\nIt could not be decided without m.mzn:2:" in done.stdout
+    assert "\n    m.mzn:3" in done.stdout
 
 
 def test_time_runs_out_before_anything_is_known(write):
@@ -141,8 +142,8 @@ def test_flatzinc_in_json(write):
         "solve": {"method": "satisfy"},
     }
     assert blocks(succeed(KCSAT, "explain", write("m.json", json.dumps(flat)))) == [
-        "m.json: constraint 1:\n    set_in(x, 1..2 union 4..4)",
-        "m.json: constraint 3:\n    int_lin_le([-1], [x], -5)",
+        "m.json:1: constraint 1:\n    set_in(x, 1..2 union 4..4)",
+        "m.json:1: constraint 3:\n    int_lin_le([-1], [x], -5)",
     ]
 
 
