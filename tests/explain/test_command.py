@@ -142,8 +142,8 @@ def test_flatzinc_in_json(write):
         "solve": {"method": "satisfy"},
     }
     assert blocks(succeed(KCSAT, "explain", write("m.json", json.dumps(flat)))) == [
-        "m.json:1: constraint 1:\n    set_in(x, 1..2 union 4..4)",
-        "m.json:1: constraint 3:\n    int_lin_le([-1], [x], -5)",
+        "m.json: constraint 1:\n    set_in(x, 1..2 union 4..4)",
+        "m.json: constraint 3:\n    int_lin_le([-1], [x], -5)",
     ]
 
 
