@@ -6,10 +6,12 @@ from math import prod
 
 from mzn_kcsat.csp.constraints import Clause, Member
 from mzn_kcsat.csp.domain import BOOLEAN, INTEGERS, Domain
-from mzn_kcsat.flatzinc.naming import is_introduced
+from mzn_kcsat.flatzinc.naming import is_introduced, name_from_path
 from mzn_kcsat.flatzinc.output import Output
 from mzn_kcsat.flatzinc.scope import Scope, SetVariable, check_set_size
 from mzn_kcsat.flatzinc.syntax import Annotation, Expression, Float, ItemError, Type
+
+_WIDE = 2**20  # more values than a closure takes
 
 
 class Declarations:
@@ -17,6 +19,7 @@ class Declarations:
         self.scope = scope
         self.model = scope.model
         self.outputs: list[Output] = []
+        self._wide: list[tuple[int, Sequence[Expression]]] = []
 
     def declare(
         self, name: str, kind: Type, annotations: Sequence[Expression], value: Expression | None
@@ -35,12 +38,21 @@ class Declarations:
             scope.booleans[name] = self.model.new_variable(BOOLEAN, name)
         elif base == "int":
             domain = INTEGERS if domain is None else domain
-            scope.integers[name] = self.model.new_variable(domain, name)
+            scope.integers[name] = x = self.model.new_variable(domain, name)
+            if domain.size > _WIDE and Annotation in map(type, annotations):
+                self._wide.append((x, annotations))
         else:
             scope.sets[name] = self._new_set(name, kind)
         scope.declared[name] = kind
         if "output_var" in annotations and length is None:
             self._show(name, kind, [name], None)
+
+    def name_wide_variables(self) -> None:
+        """Messages on size and bounds are about these. Stored refutations rely on other names."""
+        names = self.model.names
+        for x, annotations in self._wide:
+            if is_introduced(names[x]):
+                names[x] = name_from_path(annotations) or names[x]
 
     def _declare_parameter(self, name: str, kind: Type, value: Expression | None) -> None:
         if value is None:

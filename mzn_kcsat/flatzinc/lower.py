@@ -10,13 +10,11 @@ from mzn_kcsat.errors import quoted
 from mzn_kcsat.flatzinc.admission import admitted
 from mzn_kcsat.flatzinc.annotations import read_guidance
 from mzn_kcsat.flatzinc.declarations import Declarations
-from mzn_kcsat.flatzinc.naming import fault_in, modellers_names
+from mzn_kcsat.flatzinc.naming import fault_in
 from mzn_kcsat.flatzinc.output import Output
 from mzn_kcsat.flatzinc.predicates import BUILTINS
 from mzn_kcsat.flatzinc.scope import Meanings, Scope, SetVariable
 from mzn_kcsat.flatzinc.syntax import Expression, ItemError, Source
-
-_WIDE = 2**20  # more values than a closure takes
 
 Converter = Callable[[Expression], Any]
 
@@ -44,7 +42,7 @@ def lower(source: Source) -> FlatModel:
     except ItemError as error:
         cause = str(error) if f"'{name}'" in str(error) else f"{name}: {error}"
         raise fault_in(source, cause, place, name) from None
-    _name_wide_variables(model, source)
+    declarations.name_wide_variables()
     _lower_calls(source, scope)
     goal = source.goal
     try:
@@ -59,14 +57,6 @@ def lower(source: Source) -> FlatModel:
     shown += [x for output in declarations.outputs for each in output.sets for x in each.values()]
     model.shown = list(dict.fromkeys(shown))
     return FlatModel(model, declarations.outputs)
-
-
-def _name_wide_variables(model: Model, source: Source) -> None:
-    """Messages about size and bounds are on these. Stored refutations name only the others."""
-    wide = [x for x, domain in enumerate(model.domains) if domain.size > _WIDE]
-    names = modellers_names((model.names[x] for x in wide), source.declarations)
-    for x in wide:
-        model.names[x] = names.get(model.names[x], model.names[x])
 
 
 def _objective(scope: Scope, expression: Expression) -> int:

@@ -31,7 +31,7 @@ def modellers_names(wanted: Iterable[str], declarations: Sequence[Declaration]) 
     by_use: dict[str, str] = {}
     for name, _, annotations, value, _ in declarations if introduced else ():
         if is_introduced(name):
-            if name in introduced and (found := _from_path(annotations)):
+            if name in introduced and (found := name_from_path(annotations)):
                 by_path[name] = found
         elif isinstance(value, str):
             by_use.setdefault(value, name)
@@ -57,7 +57,7 @@ def _index(position: int, annotations: Sequence[Expression]) -> str:
     return ",".join(reversed(indices)) or str(position + 1)
 
 
-def _from_path(annotations: Sequence[Expression]) -> str | None:
+def name_from_path(annotations: Sequence[Expression]) -> str | None:
     path = _argument("mzn_path", annotations)
     parts = path.content.split(";") if isinstance(path, Text) else []
     steps = [step for step in map(_PATH_STEP.fullmatch, parts) if step]

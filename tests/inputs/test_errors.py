@@ -22,8 +22,7 @@ PROOF = TESTS / "consistency/samples/triangle.v1.proof"
 MAPPED, ANSWER = (TESTS / f"encoding/samples/mixed-v1.{kind}" for kind in ("cnf", "answer"))
 HUGE = str(2**64)
 COMMANDS = {name: main.get_command(None, name) for name in main.list_commands(None)}
-# These end the process themselves, so they cannot run inside the tests' own.
-EXITING = ("solve",)
+pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 
 # For each format: the fault, what is replaced in its first sample, by what, and the message.
 FAULTS = {
@@ -120,6 +119,22 @@ MODEL_COMMANDS = {
 }
 
 
+def kcsat(*words):
+    """The exit status and standard error. A fork spares the time that Python takes to start."""
+    reader, writer = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            with open(os.devnull, "w") as sys.stdout, open(writer, "w", buffering=1) as sys.stderr:
+                main(words)
+        except SystemExit as end:
+            os._exit(end.code or 0)
+        finally:
+            os._exit(99)
+    os.close(writer)
+    with open(reader) as errors:
+        return errors.read(), os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
 def damaged(name):
     """Pairs of a file's bytes, or None for no file, and the message that it must get."""
     text = FORMATS[name].texts()[0]
@@ -140,12 +155,11 @@ def check_refused(words, path, data, message):
     if data is not None:
         path.write_bytes(data)
     before = set(path.parent.iterdir())
-    if words[0] == FZN_KCSAT or words[0] in EXITING:
-        errors = refusal(*[KCSAT] * (words[0] != FZN_KCSAT), *words)
+    if words[0] == FZN_KCSAT:
+        errors = refusal(*words)
     else:
-        done = CliRunner().invoke(main, words, catch_exceptions=False)
-        assert done.exit_code > 0, done.output
-        errors = done.output
+        errors, status = kcsat(*words)
+        assert status in (1, 2), errors
     assert errors.count("Error: ") == 1, errors
     assert re.match(f"Error: .*{re.escape(path.name)}{message}", errors.splitlines()[-1]), errors
     assert set(path.parent.iterdir()) == before
@@ -254,12 +268,7 @@ def test_bad_option_values(name, tmp_path):
 def test_options_beyond_64_bits_work_or_are_refused(name, tmp_path):
     words = [name, *map(str, working_arguments(name, tmp_path))]
     for flag in options_of(COMMANDS[name], click.types.IntParamType, click.types.FloatParamType):
-        if name in EXITING:
-            done = run(KCSAT, *words, flag, 10**400)
-            status, output = done.returncode, done.stderr
-        else:
-            done = CliRunner().invoke(main, [*words, flag, str(10**400)], catch_exceptions=False)
-            status, output = done.exit_code, done.output
+        output, status = kcsat(*words, flag, str(10**400))
         assert status == 0 or (status == 2 and flag in output), (flag, output)
 
 

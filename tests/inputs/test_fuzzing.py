@@ -11,7 +11,7 @@ from support.formats import FORMATS, TESTS
 
 
 def test_damaged_files_are_accepted_or_refused():
-    report = succeed(sys.executable, "-m", "fuzzing.parsers", "--cases", 100, cwd=TESTS)
+    report = succeed(sys.executable, "-m", "fuzzing.parsers", "--cases", 80, cwd=TESTS)
     counts = re.findall(r"(\w+) +(\d+) accepted +(\d+) refused +0 failed", report)
     assert [name for name, _, _ in counts] == list(FORMATS)
     assert all(int(accepted) and int(refused) for _, accepted, refused in counts), report

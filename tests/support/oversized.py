@@ -57,9 +57,9 @@ OVERSIZED = {
     "tuples.cp": (f"p\n{_VALUES}w + x + y + z\n", ":6: .* limit is 5,000,000 tuples"),
     "formulas.cp": (f"p\n{_VALUES}" + "x + y + z\n" * 99, ":46: the formulas so far are too large"),
     "deep.cp": ("p\n" + "(" * 10**6, ":2: the formula is nested too deeply"),
-    "power.cp": ("p\n9^9^9\n", ":2: .* over 4,096 bits"),
+    "power.cp": ("p\n9^9^9\n", ":2: .*over 4,096 bits"),
     "stars.cp": ("p\n9**9**9\n", r":2: expected a number, a name or '\(', found '\*'"),
-    "product.cp": ("p\n" + "2^4000 * " * 9999 + "1\n", ":2: .* over 4,096 bits"),
+    "product.cp": ("p\n" + "2^4000 * " * 9999 + "1\n", ":2: .*over 4,096 bits"),
     "digits.cp": (f"p\n1 + {_DIGITS}\n", ":2: .* does not fit in 64 bits"),
 }
 
