@@ -4,6 +4,7 @@ MiniZinc 2.6.4 kills a solver 200 ms after asking it to stop. So reading and sea
 thread, while the main one only waits for a signal or the time limit, prints what is owed and exits.
 """
 
+import _thread
 import gc
 import io
 import os
@@ -85,12 +86,16 @@ def run_and_exit(job: Job) -> NoReturn:
             status = job.finish(failed=failure is not None)
         except (OSError, MemoryError) as error:
             failure = error
-        if failure is not None:
-            status = _FAILED
-            report(failure)
-        _tidy(job)
-        # Skips the search thread and the freeing of the model.
-        os._exit(status)
+        try:
+            if failure is not None:
+                status = _FAILED
+                report(failure)
+            # With no memory left, Python would follow that with complaints about threads.
+            sys.stderr = None
+            _tidy(job)
+        finally:
+            # Skips the search thread and the freeing of the model.
+            os._exit(status)
 
 
 def _wait_for(job: Job) -> BaseException | None:
@@ -108,6 +113,12 @@ def _wait_for(job: Job) -> BaseException | None:
             reserve.clear()
             working.release()
 
+    def note_lost_thread(lost: threading.ExceptHookArgs) -> None:
+        """An engine's thread may lack even the memory to pass its failure on."""
+        failures[0] = lost.exc_value
+        job.is_stopping = True
+
+    threading.excepthook = note_lost_thread
     working.acquire()
     try:
         reserve = [bytes(_RESERVE_BYTES)]
@@ -132,12 +143,14 @@ def _tidy(job: Job) -> None:
     def abandon() -> None:
         with suppress(Exception):
             job.abandon()
+        tidying.release()
 
-    try:
-        thread = threading.Thread(target=abandon, daemon=True)
-        thread.start()
-    except (MemoryError, RuntimeError):
-        abandon()
-    else:
-        # A proof that is being written must not be left in part.
-        thread.join(None if job.settings.proof else _SECONDS_TO_TIDY)
+    with suppress(MemoryError, RuntimeError):
+        tidying = threading.Lock()
+        tidying.acquire()
+        if job.settings.proof:  # which must not be left in part
+            abandon()
+        else:
+            # Thread.start would wait for ever if the thread died for lack of memory.
+            _thread.start_new_thread(abandon, ())
+            tidying.acquire(timeout=_SECONDS_TO_TIDY)

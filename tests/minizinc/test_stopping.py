@@ -4,20 +4,15 @@ import os
 import re
 import signal
 import subprocess
-from itertools import combinations
+import sys
 
+import psutil
 import pytest
 
 from support.commands import FZN_KCSAT, KCSAT, refusal, statistics, succeed
+from support.endless import PIGEONS, RULER, is_ruler
 from support.minizinc import Answer
 
-# A first ruler is found without a failure. Proving one the shortest would take years.
-RULER = """include "all_different.mzn";
-array [1..24] of var 0..2000: mark;
-constraint forall (i in 2..24) (mark[i - 1] < mark[i]);
-constraint all_different([mark[j] - mark[i] | i, j in 1..24 where i < j]);
-solve :: int_search(mark, input_order, indomain_min) minimize mark[24];
-"""
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -27,6 +22,10 @@ def folder(tmp_path_factory):
     (folder / "ruler.mzn").write_text(RULER)
     (folder / "many.fzn").write_text("var 1..1000000000: x :: output_var; solve satisfy;")
     succeed("minizinc", "--solver", "kcsat", "-c", folder / "ruler.mzn")
+    (folder / "pigeons.mzn").write_text(PIGEONS)
+    succeed("minizinc", "--solver", "kcsat", "-c", folder / "pigeons.mzn")
+    (folder / "many.mzn").write_text("var 1..1000000000: x;")
+    (folder / "one.cnf").write_text("p cnf 1 1\n1 0\n")
     return folder
 
 
@@ -35,7 +34,7 @@ def best_ruler(output):
     assert found.verdict in ("", "=====UNKNOWN=====")  # MiniZinc 2.10 may add the latter
     [solution] = found.solutions
     marks = [int(mark) for mark in re.search(r"\[([\d, ]+)\]", solution)[1].split(",")]
-    assert len({b - a for a, b in combinations(marks, 2)}) == 24 * 23 // 2
+    assert is_ruler(marks)
     return marks
 
 
@@ -68,8 +67,54 @@ def test_time_limit_before_any_solution(folder):
     assert succeed(FZN_KCSAT, "-t", "1", folder / "ruler.fzn") == "=====UNKNOWN=====\n"
 
 
-def test_closed_pipe(folder):
-    with subprocess.Popen([FZN_KCSAT, "-a", folder / "many.fzn"], **PIPES) as process:
+def test_ctrl_c_on_a_terminal_reaches_the_whole_group(folder):
+    command = [KCSAT, "solve", "-v", "ruler.mzn"]
+    with subprocess.Popen(command, cwd=folder, start_new_session=True, **PIPES) as process:
+        next(line for line in process.stderr if "objective" in line)
+        os.killpg(process.pid, signal.SIGINT)
+        output, errors = process.communicate(timeout=60)
+    best_ruler(output)
+    assert "Traceback" not in errors
+
+
+def starve(folder, *arguments):
+    """Once there is a solution, allow whichever process searches no more memory."""
+    # With more arenas, malloc would live on address space that it has reserved.
+    options = {"cwd": folder, "env": os.environ | {"MALLOC_ARENA_MAX": "1"}, **PIPES}
+    with subprocess.Popen([FZN_KCSAT, "-v", "-t", "60000", *arguments], **options) as process:
+        next(line for line in process.stderr if "objective" in line)
+        solver = psutil.Process(process.pid)
+        [searcher] = solver.children() or [solver]
+        searcher.rlimit(psutil.RLIMIT_AS, (1, 1))
+        try:
+            output, errors = process.communicate(timeout=90)
+        finally:
+            process.kill()
+    assert process.returncode == 1
+    assert "Traceback" not in errors
+    return output, errors.splitlines()[-1]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+@pytest.mark.parametrize("flags", [[], ["-f", "-p", "2"]])
+def test_out_of_memory(folder, flags):
+    output, cause = starve(folder, *flags, "ruler.fzn")
+    best_ruler(output)
+    assert cause == "Error: out of memory"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+def test_out_of_memory_in_another_engine(folder):
+    output, cause = starve(folder, "--engine", "cadical", "pigeons.fzn")
+    assert re.fullmatch(r"sits = .*\n-{10}\n", output)
+    assert re.match(r"Error: the engine cadical .*([Mm]emory|bad_alloc)", cause)
+
+
+@pytest.mark.parametrize(
+    "command", [[FZN_KCSAT, "many.fzn"], [KCSAT, "solve", "many.fzn"], [KCSAT, "solve", "many.mzn"]]
+)
+def test_closed_pipe(folder, command):
+    with subprocess.Popen([*command, "-a"], cwd=folder, **PIPES) as process:
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == "Error: cannot write the results: Broken pipe\n"
@@ -78,9 +123,36 @@ def test_closed_pipe(folder):
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux's full device")
 @pytest.mark.parametrize(
-    ("redirection", "cause"),
-    [(">/dev/full", "No space left on device"), (">&-", "Bad file descriptor")],
+    ("command", "redirection", "cause"),
+    [
+        ([FZN_KCSAT, "many.fzn"], ">/dev/full", "No space left on device"),
+        ([FZN_KCSAT, "many.fzn"], ">&-", "Bad file descriptor"),
+        ([FZN_KCSAT, "--help"], ">/dev/full", "No space left on device"),
+        ([KCSAT, "solve", "many.fzn"], ">/dev/full", "No space left on device"),
+        ([KCSAT, "solve", "many.mzn"], ">/dev/full", "No space left on device"),
+        ([KCSAT, "solve", "one.cnf"], ">/dev/full", "No space left on device"),
+    ],
 )
-def test_unwritable_output(folder, redirection, cause):
-    command = ["sh", "-c", f'"$@" {redirection}', "sh", FZN_KCSAT, folder / "many.fzn"]
-    assert refusal(*command) == f"Error: cannot write the results: {cause}\n"
+def test_unwritable_output(folder, command, redirection, cause):
+    message = refusal("sh", "-c", f'"$@" {redirection}', "sh", *command, cwd=folder)
+    assert message == f"Error: cannot write the results: {cause}\n"
+
+
+def test_a_log_that_cannot_be_written_loses_no_answer(folder):
+    output = succeed("sh", "-c", '"$@" 2>&-', "sh", FZN_KCSAT, "-v", folder / "many.fzn")
+    assert re.fullmatch(r"x = \d+;\n-{10}\n", output)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ([FZN_KCSAT, "-p", "two", "many.fzn"], "'--parallel': 'two' is not a valid integer"),
+        ([FZN_KCSAT, "--proof", "many.fzn", "many.fzn"], "--proof would overwrite many.fzn"),
+        ([KCSAT, "solve", "--engine", "z3", "many.mzn"], "'--engine': 'z3' is not one of"),
+        ([KCSAT, "solve", "-t", "-5", "many.fzn"], "'--time-limit': -5 is not in the range"),
+        ([KCSAT, "solve", "-t", 10**20, "many.mzn"], "at most 2147483647 for a .mzn model"),
+    ],
+)
+def test_bad_option_value(folder, command, message):
+    [error] = re.findall(r"^Error: .*", refusal(*command, cwd=folder), re.M)
+    assert message in error

@@ -1,0 +1,160 @@
+"""Time limits, Ctrl-C and close() keep the best solution, and leave nothing running."""
+
+import gc
+import signal
+import sys
+import threading
+import time
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+import mzn_kcsat as kcsat
+from mzn_kcsat.api.alarm import call_until
+from mzn_kcsat.paper import chain
+from mzn_kcsat.search.run import Run
+from support.commands import run
+from support.endless import PIGEONS, RULER, is_ruler
+
+
+@pytest.fixture(scope="module")
+def ruler():
+    return kcsat.parse_minizinc(RULER)
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_left():
+    def state():
+        children = [c.pid for c in psutil.Process().children() if c.status() != "zombie"]
+        return threading.enumerate(), children, signal.getsignal(signal.SIGINT), gc.isenabled()
+
+    before = state()
+    yield
+    assert state() == before
+
+
+@contextmanager
+def meanwhile(condition, act):
+    """Act from another thread, once a frame of this one meets the condition."""
+    main, done = threading.get_ident(), threading.Event()
+
+    def watch():
+        while not done.wait(0.01):
+            frame = sys._current_frames()[main]
+            while frame and not condition(frame):
+                frame = frame.f_back
+            if frame:
+                del frame
+                act()
+                return
+
+    thread = threading.Thread(target=watch)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def has_solution(frame):
+    search = frame.f_locals.get("self") if frame.f_code is Run.solutions.__code__ else None
+    return search is not None and search.solution_count > 0
+
+
+def is_in(function):
+    return lambda frame: frame.f_code.co_name == function
+
+
+def ctrl_c():
+    signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+
+def slow_to_encode():
+    """Some minutes of evaluating tuples in Python, under the paper's preset."""
+    csp = kcsat.Csp()
+    csp.all_different([csp.variable(name, range(10)) for name in "abcdefgh"])
+    return csp
+
+
+@pytest.mark.parametrize("options", [{}, {"threads": 3, "free_search": True}])
+def test_ctrl_c_in_search(ruler, options):
+    with meanwhile(has_solution, ctrl_c), pytest.raises(KeyboardInterrupt) as caught:
+        kcsat.solve(ruler, **options)
+    result = caught.value.result
+    assert result.status is kcsat.Status.SATISFIED
+    assert is_ruler(result["mark"])
+    assert result.objective == result["mark"][-1]
+
+
+def test_ctrl_c_while_iterating_over_another_engine():
+    search, seen = kcsat.solutions(kcsat.parse_minizinc(PIGEONS), engine="cadical"), []
+    with meanwhile(lambda f: seen and has_solution(f), ctrl_c), pytest.raises(KeyboardInterrupt):
+        seen.extend(search)
+    assert search.result.objective == sum(map(any, search.result["sits"])) >= seen[-1].objective
+    assert list(search) == []
+
+
+@pytest.mark.parametrize(
+    ("call", "function"),
+    [
+        (lambda: kcsat.encode(slow_to_encode(), preset="paper", size_limit=999), "encode_sparse"),
+        (lambda: kcsat.solve(slow_to_encode(), preset="paper", size_limit=999), "encode_sparse"),
+        (lambda: kcsat.closure(chain(3, 8), 5), "k_closure"),
+        (lambda: kcsat.parse_minizinc("int: n = sum (i, j in 1..99999) (0);"), "communicate"),
+    ],
+)
+def test_ctrl_c_outside_search(call, function):
+    with meanwhile(is_in(function), ctrl_c), pytest.raises(KeyboardInterrupt):
+        call()
+
+
+def test_time_limit_in_search(ruler):
+    search = kcsat.solutions(ruler, time_limit=1, threads=2, free_search=True)
+    found = list(search)
+    assert search.result.status.name == ("SATISFIED" if found else "UNKNOWN")
+    assert all(is_ruler(solution["mark"]) for solution in found)
+
+
+def test_time_limit_in_encoding():
+    result = kcsat.solve(slow_to_encode(), preset="paper", size_limit=999, time_limit=0.1)
+    assert (result.status, result.solution) == (kcsat.Status.UNKNOWN, None)
+    assert result.statistics["solveTime"] == 0
+
+
+def test_the_alarm_never_rings_late():
+    def until_the_deadline():
+        while time.monotonic() < deadline + 0.0002 * (attempt % 3):
+            pass
+        finished.append(attempt)
+
+    finished = []
+    for attempt in range(200):  # noqa: B007
+        deadline = time.monotonic() + 0.0005
+        call_until(deadline, until_the_deadline)
+    assert finished
+
+
+def test_close_from_another_thread(ruler):
+    search = kcsat.solutions(ruler)
+    with meanwhile(has_solution, search.close):
+        found = list(search)
+    assert search.result.solution == found[-1]
+    search.close()
+    assert next(search, None) is None
+
+
+def test_a_dropped_search_is_closed(ruler):
+    for solution in kcsat.solutions(ruler, threads=2, free_search=True):
+        assert is_ruler(solution["mark"])
+        break
+
+
+def test_exit_with_a_search_still_open():
+    program = (
+        "import sys, mzn_kcsat as k; "
+        "s = k.solutions(k.parse_minizinc(sys.argv[1]), threads=3, free_search=True); next(s)"
+    )
+    done = run(sys.executable, "-c", program, RULER)
+    assert (done.returncode, done.stderr) == (0, "")
