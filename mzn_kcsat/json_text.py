@@ -108,7 +108,10 @@ def line_of(text: str, *steps: str | int) -> int:
                 at = after(at)
             if key == step:
                 break
-            at, position = after(decode(text, at)[1]), position + 1
+            try:
+                at, position = after(decode(text, at)[1]), position + 1
+            except RecursionError:
+                return line_at(text, start)
         else:
             break
         start = at
