@@ -74,9 +74,11 @@ class BinaryNumber(FullEncoding):
         for _ in self.bits:
             self.model.new_boolean()
 
+    def layout(self, x):
+        return Layout("log", [int(x == 0)], [[], self.bits, *([bit] for bit in self.bits)][x])
+
     def decode(self, truths):
-        bits = [truths[bit] for bit in self.bits]
-        return array("q", [1, sum(bit << place for place, bit in enumerate(bits)), *bits])
+        return array("q", [self.layout(x).read(truths) for x in range(len(self.model.domains))])
 
     def at_least(self, x, bound):
         cnf = self.cnf
