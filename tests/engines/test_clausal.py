@@ -8,7 +8,7 @@ import pytest
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.model import Model, Objective
 from mzn_kcsat.dimacs.drat import check_drat
-from mzn_kcsat.encoding.cnf import Cnf, FullEncoding
+from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.engines.sat import Answer, Attempt
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.search import clausal_descent
