@@ -19,12 +19,23 @@ import click
 
 from fuzzing.mutation import mutated
 from mzn_kcsat.errors import InternalError, KcsatError
-from support.formats import FORMATS, prepare
+from mzn_kcsat.explain.tokens import calls_in, items_of
+from mzn_kcsat.files import read_text
+from support.formats import FORMATS, Format, prepare
 
 _HANG_SECONDS = 20  # of processor time
 _MOST_BYTES = 2**32
 # Shares of a timed run, where they are not 1.
 _SHARES = {"flatzinc": 6, "json": 3, "cp": 2}
+
+
+def _cut_into_items(path):
+    return [calls_in(item) for item in items_of(read_text(path))]
+
+
+# MiniZinc reads models, but `kcsat explain` also cuts them up.
+_MODELS = ["../examples/roster.mzn", "../examples/job-shop.mzn"]
+TARGETS = FORMATS | {"minizinc": Format("model.mzn", _MODELS, "%", (), _cut_into_items)}
 
 
 def outcome(result, path):
@@ -42,7 +53,7 @@ def outcome(result, path):
 
 
 def _fuzz(name, folder, first_seed, is_over):
-    form, counts = FORMATS[name], Counter()
+    form, counts = TARGETS[name], Counter()
     texts, path = form.texts(), folder / form.file
     while not is_over(counts.total()):
         seed = first_seed + counts.total()
@@ -59,7 +70,7 @@ def _fuzz(name, folder, first_seed, is_over):
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice(list(FORMATS)))
+@click.argument("names", nargs=-1, type=click.Choice(list(TARGETS)))
 @click.option("--minutes", type=float, help="Run for so much processor time, from a fresh seed.")
 @click.option("--cases", type=int, default=200, help="Otherwise, run so many for each format.")
 @click.option("--seed", type=int, help="The first seed.")
@@ -72,7 +83,7 @@ def main(names, minutes, cases, seed):
     faulthandler.enable()
     # This shows where it hangs, even in the kernel, and then lets the signal end the process.
     faulthandler.register(signal.SIGPROF, chain=True)
-    shares = {name: _SHARES.get(name, 1) for name in names or FORMATS}
+    shares = {name: _SHARES.get(name, 1) for name in names or TARGETS}
     failures = 0
     for name, share in shares.items():
         end = time.process_time() + 60 * (minutes or 0) * share / sum(shares.values())

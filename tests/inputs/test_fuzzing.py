@@ -13,8 +13,9 @@ from support.formats import FORMATS, TESTS
 def test_damaged_files_are_accepted_or_refused():
     report = succeed(sys.executable, "-m", "fuzzing.parsers", "--cases", 80, cwd=TESTS)
     counts = re.findall(r"(\w+) +(\d+) accepted +(\d+) refused +0 failed", report)
-    assert [name for name, _, _ in counts] == list(FORMATS)
-    assert all(int(accepted) and int(refused) for _, accepted, refused in counts), report
+    assert [name for name, _, _ in counts] == list(parsers.TARGETS)
+    assert all(int(accepted) for _, accepted, _ in counts), report
+    assert all(int(refused) for name, _, refused in counts if name in FORMATS), report
 
 
 def test_only_a_clear_refusal_passes():
