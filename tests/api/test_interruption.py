@@ -12,7 +12,7 @@ import pytest
 
 import mzn_kcsat as kcsat
 from mzn_kcsat.api.alarm import call_until
-from mzn_kcsat.paper import chain
+from mzn_kcsat.paper import partial_k_tree
 from mzn_kcsat.search.run import Run
 from support.commands import run
 from support.endless import PIGEONS, RULER, is_ruler
@@ -101,7 +101,7 @@ def test_ctrl_c_while_iterating_over_another_engine():
     [
         (lambda: kcsat.encode(slow_to_encode(), preset="paper", size_limit=999), "encode_sparse"),
         (lambda: kcsat.solve(slow_to_encode(), preset="paper", size_limit=999), "encode_sparse"),
-        (lambda: kcsat.closure(chain(3, 8), 5), "k_closure"),
+        (lambda: kcsat.closure(partial_k_tree(60, 8, 4, tightness=0.15), 4), "k_closure"),
         (lambda: kcsat.parse_minizinc("int: n = sum (i, j in 1..99999) (0);"), "communicate"),
     ],
 )
