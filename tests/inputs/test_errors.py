@@ -341,6 +341,11 @@ def test_writing_keeps_links_and_pipes(tmp_path):
     assert (tmp_path / "pipe").is_fifo()
 
 
+def test_a_name_that_is_half_a_character_is_escaped(tmp_path):
+    (tmp_path / "m.cnf").write_text(MAPPED.read_text().replace('"grid"', '"\\ud800"'))
+    assert "\n\\ud800 = array2d(" in succeed(KCSAT, "decode", tmp_path / "m.cnf", ANSWER)
+
+
 def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
     (tmp_path / "m.fzn").write_text("var 1..2: 'λ'; solve satisfy;", encoding="utf-8")
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}

@@ -1,12 +1,11 @@
 """Every format that kcsat reads: samples, the command that reads one, and the same in process."""
 
+import io
 import os
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import NamedTuple
-
-from click.testing import CliRunner
 
 from mzn_kcsat.cli.decode import decode
 from mzn_kcsat.compare.campaign.plan import Campaign
@@ -89,8 +88,9 @@ def _decided(path):
 
 
 def _decoded(cnf, answer):
-    runner = CliRunner()
-    return runner.invoke(decode, [str(cnf), str(answer)], catch_exceptions=False).output
+    with redirect_stdout(io.StringIO()) as output:
+        decode.callback(str(cnf), str(answer))
+    return output.getvalue()
 
 
 def _instances(path):
