@@ -6,7 +6,7 @@ from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.flatzinc.lower import FlatModel
 from mzn_kcsat.flatzinc.reader import parse_flatzinc, read_flatzinc
 from mzn_kcsat.toolchain.configuration import installed_configuration
-from mzn_kcsat.toolchain.driver import flatten, model_arguments
+from mzn_kcsat.toolchain.driver import flatten, flatten_for_json, model_arguments
 
 
 def needs_flattening(model: str, data: Sized, definitions: Sized) -> bool:
@@ -32,6 +32,18 @@ def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] 
         return _read_weighted(model) if is_weighted else read_flatzinc(model)
     arguments = model_arguments([model, *data], definitions)
     return parse_flatzinc(flatten(installed_configuration(), arguments), f"{model} (flattened)")
+
+
+def read_named_model(model: str, data: Sequence[str], definitions: Sequence[str]) -> FlatModel:
+    """The same, flattened as the Python API does it, so that a proof suits both.
+
+    Variables that the output item leaves out then keep their names too.
+    """
+    if not needs_flattening(model, data, definitions):
+        return read_model(model)
+    arguments = model_arguments([model, *data], definitions)
+    flatzinc, _ = flatten_for_json(installed_configuration(), arguments)
+    return parse_flatzinc(flatzinc, f"{model} (flattened)")
 
 
 def _read_weighted(path: str) -> FlatModel:

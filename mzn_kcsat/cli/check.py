@@ -10,7 +10,7 @@ from mzn_kcsat.consistency.checker import check_refutation
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.files import read_text
-from mzn_kcsat.reading import is_dimacs, read_model
+from mzn_kcsat.reading import is_dimacs, read_named_model
 
 
 @click.command()
@@ -38,7 +38,7 @@ def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: st
             f"looks like DRAT, which refutes clauses and not a model; "
             f"run: kcsat check {proof}.cnf --proof {proof}",
         )
-    refutation = check_refutation(read_model(model, data, definitions).model, proof)
+    refutation = check_refutation(read_named_model(model, data, definitions).model, proof)
     click.echo(f"proof: valid\nwidth: {refutation.width}\nlength: {refutation.length}")
 
 

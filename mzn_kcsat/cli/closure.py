@@ -11,7 +11,7 @@ from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.network import constraints_up_to
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.flatzinc.output import format_solution
-from mzn_kcsat.reading import read_model
+from mzn_kcsat.reading import read_named_model
 
 
 @click.command()
@@ -49,7 +49,7 @@ def closure(
     if singleton and (proof or solve):
         raise click.UsageError("--proof and --solve need -k K")
     protect_inputs("--proof", proof, [model, *data])
-    parsed, outputs = read_model(model, data, definitions)
+    parsed, outputs = read_named_model(model, data, definitions)
     found = singleton_closure(parsed) if k is None else k_closure(parsed, k, proof)
     if found.is_empty:
         click.echo("closure: empty")

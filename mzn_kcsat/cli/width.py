@@ -13,7 +13,7 @@ from mzn_kcsat.consistency import (
 )
 from mzn_kcsat.consistency.instance import Instance, roughly
 from mzn_kcsat.consistency.limits import assignment_count
-from mzn_kcsat.reading import read_model
+from mzn_kcsat.reading import read_named_model
 
 
 @click.command()
@@ -23,7 +23,7 @@ from mzn_kcsat.reading import read_model
 )
 def width(model: str, data: Sequence[str], definitions: Sequence[str], k: int | None) -> None:
     """Find a tree decomposition of MODEL, and the paper's bounds on restarts."""
-    parsed = read_model(model, data, definitions).model
+    parsed = read_named_model(model, data, definitions).model
     decomposition = tree_decomposition(parsed)
     click.echo(f"width: {decomposition.width}")
     click.echo(f"bags: {len(decomposition.bags)}")

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from mzn_kcsat import closure, read_model
+from mzn_kcsat.consistency import check_refutation
 from support.commands import CHECKOUT, KCSAT, refusal, statistics, succeed
 
 TRIANGLE = Path(__file__).with_name("samples") / "triangle.fzn"
@@ -27,6 +29,20 @@ def test_a_refutation_from_the_closure_passes_for_its_own_model_only(tmp_path):
     assert succeed(KCSAT, "closure", *CHAIN, "-k", 3, "--proof", proof) == "closure: empty\n"
     assert succeed(KCSAT, "check", *CHAIN, "--proof", proof).startswith("proof: valid\nwidth: 3\n")
     assert f"{proof}:3: the model has no" in refusal(KCSAT, "check", TRIANGLE, "--proof", proof)
+
+
+def test_the_commands_and_python_accept_each_others_refutations(tmp_path):
+    path, proof = tmp_path / "hidden.mzn", tmp_path / "hidden.proof"
+    path.write_text(
+        "array [1..3] of var 1..2: x; var 1..3: y; output [show(y)];"
+        "constraint x[1] != y /\\ forall (i, j in 1..3 where i < j) (x[i] != x[j]);"
+    )
+    succeed(KCSAT, "closure", path, "-k", 2, "--proof", proof)
+    assert "x[3]" in proof.read_text()
+    assert check_refutation(read_model(path), proof).width == 2
+    proof.unlink()
+    assert closure(read_model(path), 2, proof).is_empty
+    assert succeed(KCSAT, "check", path, "--proof", proof).startswith("proof: valid")
 
 
 def test_a_non_empty_closure_lists_what_it_found(ladder):
