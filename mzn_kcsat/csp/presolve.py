@@ -6,6 +6,7 @@ from typing import NamedTuple
 from mzn_kcsat.csp.constraints import (
     AT_MOST,
     EQUAL,
+    FALSE,
     TRUE,
     Constraint,
     Linear,
@@ -65,6 +66,7 @@ class _Presolver:
         self.domains = list(model.domains)
         self.aliases: dict[int, int] = {}
         self.members: dict[int, list[int]] = {}  # the aliases of each target
+        self.equalities: dict[tuple[int, ...], int] = {}
 
     def run(self) -> Presolved:
         if not all(self.domains):
@@ -80,7 +82,9 @@ class _Presolver:
     def absorb(self, c: Constraint) -> bool:
         """Express a constraint as a domain or an alias, if that is all it says."""
         if type(c) is Linear:
-            return c.control == TRUE and len(c.variables) <= 2 and self.absorb_linear(c)
+            if c.control == TRUE:
+                return len(c.variables) <= 2 and self.absorb_linear(c)
+            return c.equivalent and c.coefficients == (1, -1) and self.absorb_repeat(c)
         if type(c) is Parity and c.control == TRUE and len(c.literals) == 2:
             self.merge(c.literals[0], ~c.literals[1])
             return True
@@ -106,6 +110,18 @@ class _Presolver:
             self.merge(x, ~y)
             return True
         return False
+
+    def absorb_repeat(self, c: Linear) -> bool:
+        """Two Booleans for the same equality are one."""
+        if c.relation is AT_MOST or c.control == FALSE:
+            return False
+        literal = c.control if c.relation is EQUAL else ~c.control
+        key = (*c.variables, c.constant)
+        if key not in self.equalities:
+            self.equalities[key] = literal
+            return False
+        self.merge(self.equalities[key], literal)
+        return True
 
     def are_boolean(self, variables: Sequence[int]) -> bool:
         return all(self.domains[x].is_boolean for x in variables)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sized
 
+from mzn_kcsat.csp.constraints import AT_MOST, TRUE, Clause, Linear
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import (
     AllDifferent,
@@ -13,13 +14,8 @@ from mzn_kcsat.csp.globals import (
     Table,
 )
 from mzn_kcsat.csp.model import Model
-from mzn_kcsat.flatzinc.predicates.registry import predicate
+from mzn_kcsat.flatzinc.predicates.registry import predicate, require_same_length
 from mzn_kcsat.flatzinc.syntax import ItemError, integer_from
-
-
-def _require_same_length(*arrays: Sized) -> None:
-    if len({len(array) for array in arrays}) > 1:
-        raise ItemError("the arrays differ in length")
 
 
 def _require_indices_fit(array: Sized, first: int) -> None:
@@ -67,7 +63,7 @@ def _inverse(model: Model, forward: list[int], first: int, backward: list[int], 
 def _cumulative(
     model: Model, starts: list[int], durations: list[int], demands: list[int], capacity: int
 ) -> None:
-    _require_same_length(starts, durations, demands)
+    require_same_length(starts, durations, demands)
     if starts:
         model.add(Cumulative(starts, durations, demands, capacity))
 
@@ -75,7 +71,7 @@ def _cumulative(
 @predicate("kcsat_disjunctive", "II", False)
 @predicate("kcsat_disjunctive_strict", "II", True)
 def _disjunctive(model: Model, starts: list[int], durations: list[int], strict: bool) -> None:
-    _require_same_length(starts, durations)
+    require_same_length(starts, durations)
     model.add(Disjunctive(starts, durations, strict))
 
 
@@ -84,3 +80,20 @@ def _disjunctive(model: Model, starts: list[int], durations: list[int], strict: 
 def _circuit(model: Model, successors: list[int], first: int, may_skip: bool) -> None:
     _require_indices_fit(successors, first)
     model.add(Circuit(successors, first, may_skip))
+
+
+@predicate("kcsat_lex_int", "IIn")
+@predicate("kcsat_lex_bool", "BBn")
+def _lex(model: Model, left: list[int], right: list[int], may_be_equal: int) -> None:
+    """Each place has a Boolean that must be true if the arrays are equal before it."""
+    is_tied = TRUE
+    for x, y in zip(left, right, strict=False):
+        stays_tied = model.new_boolean()
+        if model.domains[x].is_boolean and model.domains[y].is_boolean:
+            for literals in ((~x, y), (~x, stays_tied), (y, stays_tied)):
+                model.add(Clause(literals, is_tied))
+        else:
+            model.add(Linear((1, -1, -1), (x, y, stays_tied), AT_MOST, -1, is_tied))
+        is_tied = stays_tied
+    if len(left) >= len(right) + bool(may_be_equal):
+        model.add(Clause((~is_tied,)))

@@ -6,10 +6,11 @@ A signature has a letter for each argument; the capital is an array of the same.
     x set, left as a Domain if it is constant
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import NamedTuple, TypeVar
 
 from mzn_kcsat.csp.constraints import TRUE
+from mzn_kcsat.flatzinc.syntax import ItemError
 
 Lowering = Callable[..., None]
 L = TypeVar("L", bound=Lowering)
@@ -47,3 +48,8 @@ def reifiable(name: str, signature: str) -> Callable[[L], L]:
         return predicate(f"{name}_imp", f"{signature}b", False)(lower)
 
     return register
+
+
+def require_same_length(*arrays: Sized) -> None:
+    if len({len(array) for array in arrays}) > 1:
+        raise ItemError("the arrays differ in length")
