@@ -61,7 +61,7 @@ function(add_kernel_module name)
   install(TARGETS ${name} LIBRARY DESTINATION mzn_kcsat/kernel)
 endfunction()
 
-add_kernel_module(_native bindings check core program propagators search)
+add_kernel_module(_native bindings check core program propagators relaxation search)
 add_kernel_module(_closure closure)
 add_kernel_module(_cnf cnf)
 add_kernel_module(_encoders encoders)

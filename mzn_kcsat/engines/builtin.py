@@ -8,6 +8,7 @@ from copy import copy
 from enum import IntEnum
 from typing import NamedTuple
 
+from mzn_kcsat.csp.constraints import Linear
 from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.csp.guidance import Guidance, RestartKind, Restarts
 from mzn_kcsat.csp.model import Model
@@ -26,6 +27,7 @@ class Order(IntEnum):
     ACTIVITY = 0
     ANNOTATED = 1
     RANDOM = 2
+    RELAXED = 3
 
 
 class Phase(IntEnum):
@@ -44,6 +46,7 @@ class Strategy(NamedTuple):
     learn_decisions: bool = False
     minimise: bool = True
     manage_learnts: bool = True
+    relax: bool = False
 
 
 def write_guidance(program: Program, guidance: Guidance) -> None:
@@ -51,6 +54,21 @@ def write_guidance(program: Program, guidance: Guidance) -> None:
         variables, selection, choice, elements, set_ends = branching
         program.record("branching", selection, choice, variables, elements, set_ends)
     program.record("hints", list(guidance.hints), *guidance.hints.values())
+
+
+def _widest_sum(model: Model, program: Program) -> str:
+    """Where to look when the kernel refuses a sum, as the end of a message."""
+    reaches = {
+        number: sum(
+            abs(a) * min(program.domains[x].magnitude, MAX_VALUE)
+            for a, x in zip(c.coefficients, c.variables, strict=True)
+        )
+        for number, c in enumerate(model.constraints)
+        if isinstance(c, Linear)
+    }
+    if not reaches:
+        return ""
+    return f"; the widest is {model.describe(max(reaches, key=reaches.__getitem__))}"
 
 
 class BuiltinEngine(Engine):
@@ -75,7 +93,10 @@ class BuiltinEngine(Engine):
         self._audited = audited
         self._first_records = program.take()
         self._first_program = program.fork()
-        self._load(self._first_records)
+        try:
+            self._load(self._first_records)
+        except KcsatError as error:
+            raise KcsatError(f"{error}{_widest_sum(model, program)}") from None
 
     def sibling(self, seed: int) -> BuiltinEngine:
         """A second engine that starts as this one did."""

@@ -26,6 +26,7 @@ class Engine:
         learn_decisions: bool,
         minimise: bool,
         manage_learnts: bool,
+        relax: bool,
         /,
     ) -> None: ...
     def assume(self, bounds: _Buffer, guesses: _Buffer, /) -> None:
@@ -45,6 +46,9 @@ class Engine:
 
     def exclude_solution(self, variables: _Buffer, /) -> None: ...
     def root_bounds(self, variable: int, /) -> tuple[int, int]: ...
+    def relaxed_bound(self) -> float | None:
+        """The relaxation's cost at the root: None until that is known, -inf if it gave up."""
+
     def core(self) -> list[int]:
         """After False: the numbers of the assumptions that cannot hold together."""
 

@@ -17,6 +17,7 @@ from mzn_kcsat.engines.builtin import BuiltinEngine
 from mzn_kcsat.search.portfolio import Portfolio
 from mzn_kcsat.search.portfolio.lineup import Role
 from mzn_kcsat.search.portfolio.tactic import Turn, Workbench
+from mzn_kcsat.search.threads import search_thread
 
 _WAIT_SECONDS = 0.02
 _ROLES = (Role.PROVER, Role.IMPROVER, Role.ALL_ROUND)
@@ -44,8 +45,7 @@ class Parallel(Engine):
         self._is_closed = False
         # The first step starts them, so an engine that nobody holds yet has none running.
         self._threads = [
-            threading.Thread(target=self._work, args=(n, model, problem, seed + n), daemon=True)
-            for n in range(threads)
+            search_thread(self._work, n, model, problem, seed + n) for n in range(threads)
         ]
 
     def _work(self, number: int, model: Model, problem: Presolved, seed: int) -> None:

@@ -20,6 +20,9 @@ from mzn_kcsat.settings import Settings
 if TYPE_CHECKING:
     from mzn_kcsat.encoding.cnf import FullEncoding
 
+# Propagators cope with unbounded integers, so bounding them is worth little time.
+_LAZY_CASE_BUDGET = 10_000
+
 
 def build_engine(model: Model, settings: Settings, statistics: dict[str, int]) -> Engine | None:
     """Return None if the model is refuted on the way. The steps may add to `statistics`."""
@@ -34,8 +37,8 @@ def build_engine(model: Model, settings: Settings, statistics: dict[str, int]) -
                 file=sys.stderr,
             )
         return _lazy_engine(model, presolve(stronger), settings)
+    from mzn_kcsat.csp.ranges import unbounded_in
     from mzn_kcsat.encoding.full import encode_full
-    from mzn_kcsat.encoding.full.ranges import unbounded_in
     from mzn_kcsat.search.clausal import clausal_engine
 
     if _is_sparse(settings):
@@ -112,6 +115,10 @@ def _strengthen(model: Model, settings: Settings, statistics: dict[str, int]) ->
 
 
 def _lazy_engine(model: Model, problem: Presolved | None, settings: Settings) -> Engine | None:
+    if problem is not None and not all(domain.is_bounded for domain in problem.domains):
+        from mzn_kcsat.csp.ranges import bound_by_cases
+
+        problem = bound_by_cases(problem, _LAZY_CASE_BUDGET)
     if problem is None:
         return None
     program = lazy.encode(problem, settings.encoding)
@@ -127,7 +134,7 @@ def _sparse_encoding(model: Model, stronger: Model, settings: Settings) -> FullE
 
 
 def _prepare(model: Model, settings: Settings) -> Presolved | None:
-    from mzn_kcsat.encoding.full.ranges import bound_by_cases
+    from mzn_kcsat.csp.ranges import bound_by_cases
     from mzn_kcsat.search.tightening import tighten
 
     problem = presolve(model)

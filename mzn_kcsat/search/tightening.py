@@ -4,8 +4,8 @@ from mzn_kcsat.csp.constraints import EQUAL, TRUE, Linear, Member, Product
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.csp.ranges import infer_again, unbounded_in
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.encoding.full.ranges import infer_again, unbounded_in
 from mzn_kcsat.engines.builtin import STEP_WORK, BuiltinEngine
 from mzn_kcsat.errors import KcsatError
 

@@ -9,8 +9,8 @@ from mzn_kcsat.csp.constraints import Member
 from mzn_kcsat.csp.domain import INFINITY, MAX_VALUE, Domain
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.csp.ranges import assume_range, bound_by_cases, infer_again, unbounded_in
 from mzn_kcsat.encoding.full import encode_full
-from mzn_kcsat.encoding.full.ranges import assume_range, bound_by_cases, infer_again, unbounded_in
 from mzn_kcsat.engines.base import Engine, Step
 from mzn_kcsat.search.clausal import clausal_engine
 from mzn_kcsat.settings import Settings

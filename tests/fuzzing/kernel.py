@@ -24,6 +24,7 @@ from support.clauses import cnf_of, random_clauses, satisfies, saved
 from support.generators import KINDS, mixed_model, model_with
 from support.instances import random_instance
 from support.oracle import brute_force, optimum, solve_all
+from support.relaxation import check_random_objectives, knapsacks, solve_relaxed
 
 
 def _solve(rng, encodings, space, **settings):
@@ -44,6 +45,15 @@ def _solve(rng, encodings, space, **settings):
 
 def native(rng, folder):
     _solve(rng, ("auto", "lazy"), 3000, check_explanations=rng.random() < 0.5)
+
+
+def relaxation(rng, folder):
+    seed = rng.getrandbits(48)
+    if rng.random() < 0.2:
+        model, best = knapsacks(seed, rng.choice([1, 10**4, 10**10]))
+        assert solve_relaxed(model, seed)[0] == best
+    else:
+        check_random_objectives(mixed_model(seed, 500), seed)
 
 
 def encoders(rng, folder):
@@ -92,7 +102,7 @@ def main(minutes, cases, seed):
     click.echo(f"first seed: {seed}")
     with tempfile.TemporaryDirectory() as folder:
         for done in count(1):
-            for check in (native, encoders, closure, cnf):
+            for check in (native, relaxation, encoders, closure, cnf):
                 try:
                     check(random.Random(seed), Path(folder))
                 except Exception:

@@ -1,71 +1,30 @@
 """Each tactic of free search, alone and together, against brute force and closed forms."""
 
-import random
-from itertools import combinations, permutations
+from itertools import combinations
 from math import comb
 
 import pytest
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Lookup
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent
-from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Member, Power, Product
+from mzn_kcsat.csp.domain import INTEGERS, Domain
+from mzn_kcsat.csp.model import Model
 from mzn_kcsat.csp.objective import as_weighted_sum
 from mzn_kcsat.csp.presolve import presolve
 from mzn_kcsat.search import portfolio
+from mzn_kcsat.search.portfolio import relaxed
 from mzn_kcsat.search.portfolio.cores import Cores
 from mzn_kcsat.search.portfolio.descent import Descent
 from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
 from mzn_kcsat.search.run import Run, Status
 from mzn_kcsat.settings import Settings
-from support.oracle import brute_force, optimum, solve_all
+from support.objectives import assignment_model, weighted_model
+from support.oracle import optimum, solve_all
 
 
-def add_sum(model, coefficients, variables, offset=0):
-    total = model.new_variable(Domain.between(-(10**6), 10**6), "total")
-    model.add(Linear([*coefficients, -1], [*variables, total], EQUAL, -offset))
-    return total
-
-
-def weighted_model(seed):
-    """Random inequalities and clauses under an objective of nested sums, with its best value."""
-    rng, model = random.Random(seed), Model()
-    integers = [model.new_variable(Domain.between(-1, 2), f"x{at}") for at in range(3)]
-    booleans = [model.new_boolean(f"b{at}") for at in range(7)]
-    variables = integers + booleans
-    for _ in range(9):
-        model.add(Clause([rng.choice([b, b, b, ~b]) for b in rng.sample(booleans, 2 + seed % 2)]))
-    for _ in range(4):
-        weights = [rng.randint(-3, 2) for _ in range(4)]
-        model.add(Linear(weights, rng.sample(variables, 4), AT_MOST, rng.randint(-1, 2)))
-    weights = [rng.choice([1, 1, 2, 7, 30, -3]) for _ in variables]
-    values = [
-        5
-        + sum(
-            a * row[x] * (2 if x in integers else 1)
-            for a, x in zip(weights, variables, strict=True)
-        )
-        for row in brute_force(model)
-    ]
-    partial = add_sum(model, weights[:3], integers)
-    total = add_sum(model, [2, *weights[3:]], [partial, *booleans], offset=5)
-    model.objective = Objective(total, maximise=seed % 4 == 0)
-    return model, (max if model.objective.maximise else min)(values, default=None)
-
-
-def assignment_model(seed, size):
-    """A linear assignment problem, with its least cost."""
-    rng, model = random.Random(seed), Model()
-    costs = [[rng.randint(0, 50) for _ in range(size)] for _ in range(size)]
-    jobs = [model.new_variable(Domain.between(1, size), f"job{at}") for at in range(size)]
-    paid = [model.new_variable(Domain.between(0, 50)) for _ in range(size)]
-    model.add(AllDifferent(jobs))
-    for job, row, cost in zip(jobs, costs, paid, strict=True):
-        model.add(Lookup(job, row, cost))
-    model.objective = Objective(add_sum(model, [1] * size, paid), maximise=False)
-    return model, min(
-        sum(map(list.__getitem__, costs, order)) for order in permutations(range(size))
-    )
+@pytest.fixture(autouse=True)
+def _relax_at_once(monkeypatch):
+    monkeypatch.setattr(relaxed, "_DELAY", 0)
+    monkeypatch.setattr(relaxed, "_DELAY_PER_CONSTRAINT", 0)
 
 
 @pytest.fixture
@@ -91,7 +50,7 @@ def favour(monkeypatch):
     return apply
 
 
-@pytest.mark.parametrize("kind", [Descent, Cores, Neighbourhoods])
+@pytest.mark.parametrize("kind", [Descent, Cores, Neighbourhoods, relaxed.Relaxed])
 def test_each_tactic_keeps_the_optimum_and_its_bound(kind, favour):
     turns = favour(kind)
     cases = [weighted_model(seed) for seed in range(40)]
@@ -125,6 +84,29 @@ def test_threads_agree_with_brute_force(threads, monkeypatch):
     for seed in range(12):
         for model, best in (weighted_model(seed), assignment_model(seed, 7)):
             assert optimum(model, threads=threads, seed=seed) == best, seed
+
+
+@pytest.mark.parametrize("kind", [Neighbourhoods, relaxed.Relaxed])
+def test_an_unbounded_integer_leaves_the_tactics_working(kind, favour):
+    turns = favour(kind)
+    for seed in range(8):
+        model, best = assignment_model(seed, 6)
+        model.add(Linear((1, -1), (1, model.new_variable(INTEGERS)), AT_MOST, 0))
+        run = Run(model, Settings(seed=seed))
+        list(run.solutions())
+        assert run.objective == best, seed
+    assert turns
+
+
+def test_an_integer_that_only_cases_bound_is_enumerated():
+    model = Model()
+    e, is_low = model.new_variable(INTEGERS), model.new_boolean()
+    model.add(Member(e, Domain.between(-3, 0), is_low))
+    model.add(Member(e, Domain.between(1, 4), ~is_low))
+    base, power = model.new_variable(Domain.of([-4, 4, 5])), model.new_variable(Domain.of([0, 1]))
+    model.add(Power(base, e, power))
+    model.add(Product(power, e, e))
+    assert [(values[e], values[base]) for values in solve_all(model)] == [(0, -4), (0, 4), (0, 5)]
 
 
 def pigeons(count, holes):

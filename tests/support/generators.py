@@ -170,6 +170,41 @@ def _tight_disjunctive(g):
     return wide.Disjunctive(starts, durations[-1:] + durations[:-1], g.flag())
 
 
+def _crowded_cumulative(g):
+    """Tasks that nearly fill their resource, so that reasoning about areas has work to do."""
+    if prod(each.size for each in g.model.domains) > 1:
+        return _cumulative(g)
+    lengths, demands, capacity = (
+        [*g.numbers(3, 1, 2), 3],
+        g.numbers(4, 1, 2),
+        g.random.randint(2, 3),
+    )
+    horizon = max(3, -(-sum(map(int.__mul__, lengths, demands)) // capacity))
+    fixed = [g.model.constant(number) for number in lengths + demands]
+    at = g.random.randrange(len(fixed) + 1)
+    least = [*lengths, *demands, capacity - 1][at]
+    fixed.append(g.model.constant(capacity))
+    fixed[at] = g.model.new_variable(Domain.between(least, least + 1))
+    starts = [g.model.new_variable(Domain.between(-1, horizon - size - 1)) for size in lengths]
+    return wide.Cumulative(starts, fixed[:4], fixed[4:8], fixed[8])
+
+
+def _matrix_lookup(g):
+    """A lookup with the equation that flattens its two indices. Some cells may be out of reach."""
+    if prod(each.size for each in g.model.domains) > 1:
+        return KINDS["lookup"](g)
+    rng, model = g.random, g.model
+    height, width, first = rng.randint(5, 6), rng.randint(7, 8), rng.randint(-1, 1)
+    row = model.new_variable(Domain.between(first, first + height - 1))
+    column = model.new_variable(Domain.between(1, width) - Domain.of([rng.randint(0, 20)]))
+    cells = Domain.between(1, height * width) - Domain.of(g.numbers(rng.randint(0, 3), 1, 40))
+    index, sign = model.new_variable(cells), rng.choice([1, -1])
+    equation = ([sign * width, sign, -sign], [row, column, index], Relation.EQUAL)
+    model.add(basic.Linear(*equation, sign * first * width))
+    entries = g.numbers(height * width - g.flag(), -2, 4)
+    return basic.Lookup(index, entries, model.new_variable(g.domain()))
+
+
 def _operation(kind, low, high):
     return lambda g: kind(g.integer(-6, 7), g.integer(), g.integer(low, high))
 
@@ -186,6 +221,7 @@ KINDS = {
     "lookup": lambda g: basic.Lookup(
         g.integer(0, 6), g.numbers(g.random.randint(0, 6)), g.integer()
     ),
+    "matrix_lookup": _matrix_lookup,
     "extremum": lambda g: basic.Extremum(g.integers(0, 4), g.integer(), g.flag()),
     "absolute": lambda g: basic.Absolute(g.integer(), g.integer()),
     "product": _operation(basic.Product, -15, 20),
@@ -198,6 +234,7 @@ KINDS = {
     "regular": _regular,
     "inverse": _inverse,
     "cumulative": _cumulative,
+    "crowded_cumulative": _crowded_cumulative,
     "disjunctive": _disjunctive,
     "tight_disjunctive": _tight_disjunctive,
     "circuit": _circuit(may_skip=False),

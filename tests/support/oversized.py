@@ -40,7 +40,7 @@ OVERSIZED = {
             "".join(f"var -{2**63 - 1}..{2**63 - 1}: {x};" for x in "xyz")
             + f"constraint int_lin_eq([{2**63 - 1},{2**63 - 2},{2**63 - 3}],[x,y,z],1);"
         ),
-        "can exceed 124 bits",
+        "can exceed 124 bits; the widest is the Linear constraint at .*sum.fzn:1",
     ),
     "deep.json": (f'{{"solve":\n{_DEEP}', ":2: the JSON is nested too deeply"),
     "digits.json": (f'{{"solve":\n{_DIGITS}}}', ":2: .* does not fit in 64 bits"),

@@ -5,10 +5,10 @@ from mzn_kcsat.csp.domain import MAX_VALUE, Domain
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.csp.presolve import Presolved
 from mzn_kcsat.csp.primitives import TooManyPrimitivesError
+from mzn_kcsat.csp.ranges import assume_range, unbounded_in
 from mzn_kcsat.encoding.full.encoder import Encoder
 from mzn_kcsat.encoding.full.lowering import Lowering
 from mzn_kcsat.encoding.full.plan import Culprit, TooLargeError
-from mzn_kcsat.encoding.full.ranges import assume_range, unbounded_in
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.settings import Settings
 

@@ -6,7 +6,7 @@ from typing import Any
 from mzn_kcsat.csp import constraints as basic
 from mzn_kcsat.csp import globals as wide
 from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.encoding.lazy import arithmetic, combinatorial, linear, logic, scheduling
+from mzn_kcsat.encoding.lazy import arithmetic, combinatorial, elements, linear, logic, scheduling
 from mzn_kcsat.encoding.lazy.context import LIMITS, Context
 
 _ENCODERS: dict[type, Callable[[Context, Any], None]] = {
@@ -14,8 +14,8 @@ _ENCODERS: dict[type, Callable[[Context, Any], None]] = {
     basic.Parity: logic.encode_parity,
     basic.Member: logic.encode_member,
     basic.Linear: linear.encode_linear,
-    basic.Element: combinatorial.encode_element,
-    basic.Lookup: combinatorial.encode_lookup,
+    basic.Element: elements.encode_element,
+    basic.Lookup: elements.encode_lookup,
     basic.Extremum: arithmetic.encode_extremum,
     basic.Absolute: arithmetic.encode_absolute,
     basic.Product: arithmetic.encode_product,
@@ -36,7 +36,8 @@ def encode(problem: Presolved, encoding: str) -> Context:
     context = Context(problem, LIMITS[encoding])
     for constraint in problem.constraints:
         _ENCODERS[type(constraint)](context, constraint)
+    elements.split_matrix_lookups(context)
     linear.encode_long_sums(context)
     linear.link_values(context)
-    combinatorial.finish_lookups(context)
+    elements.finish_lookups(context)
     return context

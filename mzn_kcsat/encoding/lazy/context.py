@@ -18,6 +18,8 @@ class Limits(NamedTuple):
     element_literals: int  # value literals among the options of an element
     function_rows: int  # rows of the table for an arithmetic function
     ordered_tasks: int  # tasks of a disjunctive that gets a literal for each order of two
+    matrix_cells: int  # cells of a matrix of numbers that each get a literal
+    energy_tasks: int  # tasks of a cumulative whose areas are reasoned about
 
 
 LIMITS = {
@@ -29,8 +31,10 @@ LIMITS = {
         element_literals=2000,
         function_rows=400,
         ordered_tasks=120,
+        matrix_cells=30,
+        energy_tasks=150,
     ),
-    "lazy": Limits(0, 0, 0, 0, 0, 0, 0),
+    "lazy": Limits(0, 0, 0, 0, 0, 0, 0, 0, 0),
 }
 
 
@@ -47,6 +51,7 @@ class Context(Program):
         # These wait for the end too, when all value literals are known.
         self.long_sums: list[Linear] = []
         self.lookups: list[Lookup] = []
+        self.indices: set[int] = set()  # of elements and lookups
         self._by_value: set[int] = set()
         self.divisions: dict[tuple[int, int], tuple[int, int]] = {}
 

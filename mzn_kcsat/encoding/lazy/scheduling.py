@@ -11,6 +11,7 @@ Task = tuple[int, int]  # start and duration
 
 _MOST_EDGE_FINDING_TASKS = 200
 _LATEST_EDGE_FINDING_TIME = 2**40
+_LARGEST_SIDE = 2**25
 
 
 def encode_cumulative(context: Context, c: Cumulative) -> None:
@@ -23,7 +24,12 @@ def encode_cumulative(context: Context, c: Cumulative) -> None:
 
 
 def _time_table(context: Context, c: Cumulative) -> None:
-    context.record("cumulative", c.capacity, c.starts, *c.durations, *c.demands)
+    domains = context.domains
+    with_energy = 3 <= len(c.starts) <= context.limits.energy_tasks and (
+        domains[c.capacity].max > 1
+        and all(domains[x].magnitude < _LARGEST_SIDE for x in c.mentions())
+    )
+    context.record("cumulative", with_energy, c.capacity, c.starts, *c.durations, *c.demands)
     for duration, demand in zip(c.durations, c.demands, strict=True):
         # The propagator sees a demand only once its task has a compulsory part.
         if context.domains[demand].max > context.domains[c.capacity].min:

@@ -23,7 +23,7 @@ public:
     }
 
     void set_strategy(int order, int phase, int restarts, double scale, double base, double decay,
-                      bool learn_decisions, bool minimise, bool manage_learnts) {
+                      bool learn_decisions, bool minimise, bool manage_learnts, bool relax) {
         require(decay > 0 && decay <= 1, "the decay must be above 0 and at most 1");
         has_solution_ = false;
         solver_.set_strategy({static_cast<Order>(order),
@@ -32,7 +32,8 @@ public:
                               decay,
                               learn_decisions,
                               minimise,
-                              manage_learnts});
+                              manage_learnts,
+                              relax});
     }
 
     void assume(const Buffer& bounds, const Buffer& guesses) {
@@ -104,6 +105,13 @@ public:
         return {variable.lb(state), variable.ub(state)};
     }
 
+    std::optional<double> relaxed_bound() {
+        const Relaxation* const relaxation = solver_.relaxation();
+        if (relaxation == nullptr) return std::nullopt;
+        if (relaxation->is_abandoned()) return -std::numeric_limits<double>::infinity();
+        return relaxation->root_bound();
+    }
+
     nb::dict statistics() {
         const Statistics& counts = solver_.statistics();
         Network& network = solver_.network();
@@ -163,6 +171,7 @@ void bind_engine(nb::module_& module) {
         .def("solution", &Engine::solution)
         .def("exclude_solution", &Engine::exclude_solution)
         .def("root_bounds", &Engine::root_bounds)
+        .def("relaxed_bound", &Engine::relaxed_bound)
         .def("statistics", &Engine::statistics)
         .def("start_proof", [](Engine& self) { self.solver().network().clauses().proof().start(); })
         .def("take_proof",

@@ -122,12 +122,8 @@ private:
 
 }  // namespace
 
-void Auditor::add_to_scope(const Propagator& propagator, IntVar x) {
-    scopes_[&propagator].push_back(Atom::at_least(x, 0));
-}
-
-void Auditor::add_to_scope(const Propagator& propagator, Lit literal) {
-    scopes_[&propagator].push_back(Atom::of(literal));
+void Auditor::add_to_scope(const Propagator& propagator, Atom about) {
+    scopes_[&propagator].push_back(about);
 }
 
 void Auditor::verify(const Propagator& propagator, Index first_new, bool consistent) {

@@ -15,8 +15,7 @@ class Auditor {
 public:
     explicit Auditor(State& state) : state_(state) {}
 
-    void add_to_scope(const Propagator& propagator, IntVar x);
-    void add_to_scope(const Propagator& propagator, Lit literal);
+    void add_to_scope(const Propagator& propagator, Atom about);
     // Throws std::logic_error if an event from `first_new` on, or the conflict, is unjustified.
     void verify(const Propagator& propagator, Index first_new, bool consistent);
     std::uint64_t count() const { return count_; }

@@ -48,7 +48,7 @@ void Network::add_propagator(std::unique_ptr<Propagator> propagator) {
 
 void Network::watch(IntVar x, Propagator& propagator, Index tag, Lit control) {
     if (state_.is_open(x) || state_.is_open(-x)) propagator.needs_range_ = true;
-    if (auditor_) auditor_->add_to_scope(propagator, x);
+    mention(Atom::at_least(x, 0), propagator);
     if (state_.is_fixed(x)) return;
     bound_watchers_.resize(std::size_t{2} * state_.integer_count());
     bound_watchers_[x.code].push_back({&propagator, tag, control});
@@ -60,7 +60,7 @@ void Network::watch_bounds(IntVar x, Propagator& propagator) {
 }
 
 void Network::watch(Lit literal, Propagator& propagator, Index tag, Lit control) {
-    if (auditor_) auditor_->add_to_scope(propagator, literal);
+    mention(Atom::of(literal), propagator);
     if (state_.is_assigned(literal)) return;
     literal_watchers_.resize(std::size_t{2} * state_.boolean_count());
     literal_watchers_[literal.code].push_back({&propagator, tag, control});

@@ -33,6 +33,7 @@ public:
     void post(Arguments&&... arguments) {
         add_propagator(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
     }
+    void add_propagator(std::unique_ptr<Propagator> propagator);
     void mark_refuted() { refuted_ = true; }
     bool is_refuted() const { return refuted_; }
 
@@ -41,6 +42,10 @@ public:
     void watch_bounds(IntVar x, Propagator& propagator);
     // Wakes a propagator when `literal` becomes true, unless `control` is false.
     void watch(Lit literal, Propagator& propagator, Index tag = 0, Lit control = kTrue);
+    // Tells the checking mode of a propagator's variable, as watching it does.
+    void mention(Atom about, const Propagator& propagator) {
+        if (auditor_) auditor_->add_to_scope(propagator, about);
+    }
     void schedule(Propagator& propagator) {
         if (propagator.queued_) return;
         propagator.queued_ = true;
@@ -84,7 +89,6 @@ private:
         std::size_t head = 0;
     };
 
-    void add_propagator(std::unique_ptr<Propagator> propagator);
     bool notify(const std::vector<Watcher>& watchers, std::uint64_t gain);
     bool follow_literal(Lit literal);
     bool follow_change(BoundChange change);

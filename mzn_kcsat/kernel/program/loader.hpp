@@ -76,6 +76,7 @@ private:
     void load_cumulative(Reader& record);
     void load_edge_finding(Reader& record);
     void load_single_cycle(Reader& record);
+    void load_relaxation(Reader& record);
     void load_branching(Reader& record);
     void load_hints(Reader& record);
     void load_prefer_low(Reader& record);

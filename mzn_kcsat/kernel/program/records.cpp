@@ -8,6 +8,7 @@
 #include "propagators/circuit.hpp"
 #include "propagators/cumulative.hpp"
 #include "propagators/disjunctive.hpp"
+#include "propagators/energy.hpp"
 #include "propagators/extensional.hpp"
 #include "propagators/linear.hpp"
 #include "propagators/selection.hpp"
@@ -42,6 +43,7 @@ const std::vector<Loader::RecordKind>& Loader::record_kinds() {
         {"cumulative", &Loader::load_cumulative},
         {"edge_finding", &Loader::load_edge_finding},
         {"single_cycle", &Loader::load_single_cycle},
+        {"relaxation", &Loader::load_relaxation},
         {"branching", &Loader::load_branching},
         {"hints", &Loader::load_hints},
         {"prefer_low", &Loader::load_prefer_low},
@@ -181,8 +183,9 @@ void Loader::load_regular(Reader& record) {
     post_regular(network_, word, automaton);
 }
 
-// capacity, [starts] (durations) (demands)
+// with energy reasoning, capacity, [starts] (durations) (demands)
 void Loader::load_cumulative(Reader& record) {
+    const bool with_energy = record.flag();
     const IntVar capacity = integer(record.number());
     const std::vector<IntVar> starts = integers(record.list());
     const std::vector<IntVar> durations = integers(record.take(starts.size()));
@@ -192,6 +195,7 @@ void Loader::load_cumulative(Reader& record) {
         tasks.push_back({starts[at], durations[at], demands[at]});
     }
     post_cumulative(network_, tasks, capacity);
+    if (with_energy) post_energy(network_, tasks, capacity);
 }
 
 // [starts] (durations)
@@ -204,6 +208,38 @@ void Loader::load_edge_finding(Reader& record) {
 void Loader::load_single_cycle(Reader& record) {
     const Value first = record.number();
     post_single_cycle(network_, integers(record.list()), first);
+}
+
+// cost, [rows: control, is an equation, bound, [coefficients] (variables)]
+// [tours: node count, [from] (to) (literals)]
+void Loader::load_relaxation(Reader& record) {
+    const IntVar cost = integer(record.number());
+    std::vector<LinearRow> rows;
+    for (Reader fields(record.list()); !fields.at_end();) {
+        LinearRow& row = rows.emplace_back();
+        row.control = literal(fields.number());
+        row.is_equation = fields.flag();
+        row.bound = fields.number();
+        require(!row.is_equation || row.control == kTrue, "an equation with a control");
+        for (const Value coefficient : fields.list()) {
+            row.terms.push_back({coefficient, variable(fields.number())});
+        }
+    }
+    std::vector<Tour> tours;
+    for (Reader fields(record.list()); !fields.at_end();) {
+        Tour& tour = tours.emplace_back();
+        tour.node_count = static_cast<Index>(fields.number());
+        const Span from = fields.list();
+        const Span to = fields.take(from.size());
+        for (std::size_t at = 0; at < from.size(); ++at) {
+            const Tour::Arc arc{static_cast<Index>(from[at]), static_cast<Index>(to[at]),
+                                literal(fields.number())};
+            require(std::max(arc.from, arc.to) < tour.node_count, "an arc to an unknown node");
+            tour.arcs.push_back(arc);
+        }
+    }
+    require(!state_.is_open(cost) && !state_.is_open(-cost), "a relaxation of an unbounded cost");
+    solver_.relax(cost, rows, std::move(tours));
 }
 
 // selection, choice, [variables] [elements] [set ends]

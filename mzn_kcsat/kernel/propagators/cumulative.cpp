@@ -18,14 +18,7 @@ public:
         by_end_ = by_start_;
     }
 
-    void subscribe(Network& network) override {
-        for (const Task& task : tasks_) {
-            network.watch_bounds(task.start, *this);
-            network.watch(task.duration, *this);
-            network.watch(task.demand, *this);
-        }
-        network.watch(-capacity_, *this);
-    }
+    void subscribe(Network& network) override { watch_tasks(network, *this, tasks_, capacity_); }
 
     bool propagate(State& state) override {
         build_profile(state);
@@ -52,15 +45,7 @@ public:
     }
 
     bool holds(const Assignment& values) const override {
-        for (const Task& starting : tasks_) {
-            Wide height = 0;
-            for (const Task& task : tasks_) {
-                const Wide elapsed = values[starting.start] - values[task.start];
-                if (elapsed >= 0 && elapsed < values[task.duration]) height += values[task.demand];
-            }
-            if (height > values[capacity_]) return false;
-        }
-        return true;
+        return fits_capacity(values, tasks_, capacity_);
     }
 
 private:
@@ -229,6 +214,28 @@ private:
 };
 
 }  // namespace
+
+void watch_tasks(Network& network, Propagator& propagator, const std::vector<Task>& tasks,
+                 IntVar capacity) {
+    for (const Task& task : tasks) {
+        network.watch_bounds(task.start, propagator);
+        network.watch(task.duration, propagator);
+        network.watch(task.demand, propagator);
+    }
+    network.watch(-capacity, propagator);
+}
+
+bool fits_capacity(const Assignment& values, const std::vector<Task>& tasks, IntVar capacity) {
+    for (const Task& starting : tasks) {
+        Wide height = 0;
+        for (const Task& task : tasks) {
+            const Wide elapsed = values[starting.start] - values[task.start];
+            if (elapsed >= 0 && elapsed < values[task.duration]) height += values[task.demand];
+        }
+        if (height > values[capacity]) return false;
+    }
+    return true;
+}
 
 void post_cumulative(Network& network, const std::vector<Task>& tasks, IntVar capacity) {
     const State& state = network.state();

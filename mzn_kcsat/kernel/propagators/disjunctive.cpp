@@ -1,6 +1,7 @@
 #include "propagators/disjunctive.hpp"
 
 #include "propagators/backoff.hpp"
+#include "propagators/job.hpp"
 
 namespace kcsat {
 
@@ -13,8 +14,8 @@ public:
     EdgeFinding(const std::vector<IntVar>& starts, const std::vector<IntVar>& durations)
         : Propagator(Priority::Global) {
         for (std::size_t at = 0; at < starts.size(); ++at) {
-            forwards_.push_back({starts[at], durations[at], false, 0, 0, 0});
-            backwards_.push_back({starts[at], durations[at], true, 0, 0, 0});
+            forwards_.push_back({starts[at], durations[at], false});
+            backwards_.push_back({starts[at], durations[at], true});
         }
     }
 
@@ -40,34 +41,12 @@ public:
     }
 
 private:
-    // The part of a task that its least duration covers. Mirrored, time runs backwards.
-    struct Job {
-        IntVar start;
-        IntVar duration;
-        bool is_mirrored;
-        Value release;
-        Value deadline;
-        Value length;
-
-        // Its start in its own time is `signed_start() - shift()`.
-        IntVar signed_start() const { return is_mirrored ? -start : start; }
-        Value shift() const { return is_mirrored ? length : 0; }
-        void explain_release(Explanation& why, Value from) const {
-            why.at_least(signed_start(), from + shift()).at_least(duration, length);
-        }
-        void explain_window(Explanation& why, Value from, Value until) const {
-            explain_release(why, from);
-            why.at_most(signed_start(), until - length + shift());
-        }
-        bool is_due_by(Value time) const { return length > 0 && deadline <= time; }
-    };
+    static bool is_due_by(const Job& job, Value time) {
+        return job.length > 0 && job.deadline <= time;
+    }
 
     bool sweep(State& state, std::vector<Job>& jobs) {
-        for (Job& job : jobs) {
-            job.length = state.lb(job.duration);
-            job.release = state.lb(job.signed_start()) - job.shift();
-            job.deadline = state.ub(job.signed_start()) - job.shift() + job.length;
-        }
+        for (Job& job : jobs) job.read_bounds(state);
         resort(jobs, [](const Job& job) { return job.release; });
         state.spend(jobs.size() * (4 + jobs.size() / 2));
         later_work_.resize(jobs.size());
@@ -82,7 +61,7 @@ private:
         Value completion = -kMaxValue;
         std::size_t critical = 0;  // the due jobs from here on end no sooner than `completion`
         for (std::size_t at = jobs.size(); at-- > 0;) {
-            const bool is_due = jobs[at].is_due_by(deadline);
+            const bool is_due = is_due_by(jobs[at], deadline);
             if (is_due) work += jobs[at].length;
             later_work_[at] = work;
             if (!is_due || jobs[at].release + work <= completion) continue;
@@ -122,7 +101,7 @@ private:
     static void explain_due(Explanation& why, const std::vector<Job>& jobs, std::size_t first,
                             std::size_t last, Value from, Value until, Value deadline) {
         for (std::size_t at = first; at < last; ++at) {
-            if (jobs[at].is_due_by(deadline)) jobs[at].explain_window(why, from, until);
+            if (is_due_by(jobs[at], deadline)) jobs[at].explain_window(why, from, until);
         }
     }
 

@@ -1,7 +1,7 @@
 #include "propagators/linear.hpp"
 
-#include "core/variable.hpp"
 #include "propagators/at_most_one.hpp"
+#include "propagators/sum.hpp"
 
 namespace kcsat {
 
@@ -137,59 +137,15 @@ public:
         if (!state.is_true(control_)) return true;
         Index at = 0;
         for (; at < terms_.size() && terms_[at].span > slack; ++at) {
-            const Term& term = terms_[at];
-            if (!term.variable.is_integer) {
-                const Lit literal = term.variable.literal();
-                if (!state.is_assigned(literal)) state.assign_unassigned(~literal, lazily(at));
-                continue;
-            }
-            const IntVar x = term.variable.integer();
-            const Sum low = state.lb(x);
-            if (term.coefficient * (state.ub(x) - low) <= slack) continue;
-            state.lower(x, low + (term.coefficient == 1 ? slack : slack / term.coefficient),
-                        lazily(at));
+            tighten_term(state, terms_[at], slack, lazily(at));
         }
         state.spend(at);
         return true;
     }
 
     void explain(const State& state, Question question, Explanation& why) const override {
-        // How far the premises overshoot what is needed to break the bound.
-        Sum excess = -bound_ - 1;
-        lows_.resize(terms_.size());
-        for (Index at = 0; at < terms_.size(); ++at) {
-            lows_[at] = low_before(state, terms_[at].variable, question.position);
-            if (at == question.detail) {
-                lows_[at] =
-                    terms_[at].variable.is_integer ? static_cast<Value>(1 - question.needed) : 1;
-            }
-            excess += terms_[at].coefficient * lows_[at];
-        }
         if (question.detail != kConflict) why.literal(control_);
-        // Spend the excess on dropping premises, small ones first, and what is left on weakening.
-        Index weakened = kNone;
-        for (Index at = size_of(terms_); at-- > 0;) {
-            if (at == question.detail) continue;
-            const Term& term = terms_[at];
-            const bool is_integer = term.variable.is_integer;
-            const IntVar x = term.variable.integer();
-            const Sum gained =
-                term.coefficient * (Sum{lows_[at]} - (is_integer ? state.root_lb(x) : 0));
-            if (gained <= excess && !(is_integer && state.is_open(x))) {
-                excess -= gained;
-            } else if (!is_integer) {
-                why.literal(term.variable.literal());
-            } else if (weakened == kNone && term.coefficient <= excess) {
-                weakened = at;
-            } else {
-                why.at_least(x, lows_[at]);
-            }
-        }
-        if (weakened != kNone) {
-            const Term& term = terms_[weakened];
-            why.at_least(term.variable.integer(),
-                         Wide{lows_[weakened]} - excess / term.coefficient);
-        }
+        explain_sum(state, terms_, bound_, question, why);
     }
 
     std::optional<Difference> as_difference(const State& state, Question question,
@@ -225,26 +181,14 @@ public:
 
     bool holds(const Assignment& values) const override {
         Wide total = 0;
-        for (const Term& term : terms_) {
-            const Variable variable = term.variable;
-            total += term.coefficient * (variable.is_integer ? values[variable.integer()]
-                                                             : Wide{values[variable.literal()]});
-        }
+        for (const Term& term : terms_) total += term.coefficient * value_in(values, term.variable);
         return !values[control_] || total <= bound_;
     }
 
 private:
     static constexpr bool kIncremental = std::is_same_v<Sum, Value>;
-    struct Term {
-        Sum coefficient;
-        Sum span;  // the most that it can add to the sum
-        Variable variable;
-    };
+    using Term = SumTerm<Sum>;
 
-    static Value low_before(const State& state, Variable variable, Index position) {
-        if (variable.is_integer) return state.lb_before(variable.integer(), position);
-        return state.true_before(variable.literal(), position) ? 1 : 0;
-    }
     Sum slack_from_scratch(const State& state) const {
         Sum slack = bound_;
         for (const Term& term : terms_) slack -= term.coefficient * term.variable.lb(state);
@@ -257,7 +201,6 @@ private:
     std::uint64_t saved_in_ = 0;
     std::vector<Term> terms_;  // widest span first
     Sum bound_;
-    static inline thread_local std::vector<Value> lows_;
 };
 
 // Merges repeats, moves fixed variables into the bound and makes each coefficient positive.

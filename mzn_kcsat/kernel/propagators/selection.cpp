@@ -82,20 +82,31 @@ public:
     bool wake(Network& network, Index tag, std::uint64_t /*gain*/) override {
         State& state = network.state();
         if (state.is_true(options_[support_].selected)) return compare(state, support_);
-        if (tag == kNone || !is_supported(state)) network.schedule(*this);
-        return tag == kNone || compare(state, tag);
+        if (tag == kNone) {
+            if (highest_ > state.ub(result_)) network.schedule(*this);
+            return true;
+        }
+        if (!is_supported(state)) network.schedule(*this);
+        if (state.is_false(options_[tag].selected)) return true;
+        if (state.is_true(options_[tag].selected)) support_ = tag;
+        if (state.lb(options_[tag].x) > highest_) set_highest(state, state.lb(options_[tag].x));
+        return compare(state, tag);
     }
     bool propagate(State& state) override {
+        if (highest_ > state.ub(result_) && !compare_all(state)) return false;
+        const Index count = size_of(options_);
+        const Value floor = state.lb(result_);
         Value lowest = kMaxValue;
-        state.spend(2 * options_.size());
-        for (Index at = 0; at < options_.size(); ++at) {
-            if (!compare(state, at)) return false;
+        Index tried = 0;
+        for (Index at = support_; tried < count && lowest > floor; ++tried, ++at) {
+            if (at == count) at = 0;
             if (state.is_false(options_[at].selected) || state.lb(options_[at].x) >= lowest)
                 continue;
             lowest = state.lb(options_[at].x);
             support_ = at;
         }
-        return state.raise(result_, lowest, lazily(kNone));
+        state.spend(tried / 2);
+        return compare(state, support_) && state.raise(result_, lowest, lazily(kNone));
     }
     void explain(const State& state, Question question, Explanation& why) const override {
         if (question.detail == kNone) return explain_lowest(state, question, why);
@@ -138,6 +149,22 @@ private:
         const Option& support = options_[support_];
         return !state.is_false(support.selected) && state.lb(support.x) <= state.lb(result_);
     }
+    void set_highest(State& state, Value highest) {
+        if (std::exchange(saved_in_, state.epoch()) != state.epoch()) state.remember(highest_);
+        highest_ = highest;
+    }
+    bool compare_all(State& state) {
+        Value highest = -kMaxValue;
+        state.spend(options_.size());
+        for (Index at = 0; at < options_.size(); ++at) {
+            if (!compare(state, at)) return false;
+            if (!state.is_false(options_[at].selected)) {
+                highest = std::max(highest, state.lb(options_[at].x));
+            }
+        }
+        set_highest(state, highest);
+        return true;
+    }
     bool compare(State& state, Index at) const {
         const auto [selected, x] = options_[at];
         if (state.is_false(selected)) return true;
@@ -161,7 +188,9 @@ private:
 
     std::vector<Option> options_;
     IntVar result_;
-    Index support_ = 0;  // the lowest option when last looked at
+    Index support_ = 0;          // the lowest option when last looked at
+    Value highest_ = kMaxValue;  // no possible option has a higher lower bound
+    std::uint64_t saved_in_ = 0;
 };
 
 }  // namespace

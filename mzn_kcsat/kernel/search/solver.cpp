@@ -28,6 +28,12 @@ void Solver::set_strategy(const Strategy& strategy) {
     phases_.set_source(strategy.phase);
 }
 
+void Solver::relax(IntVar cost, const std::vector<LinearRow>& rows, std::vector<Tour> tours) {
+    auto relaxation = std::make_unique<Relaxation>(state_, cost, rows, std::move(tours), random_);
+    relaxation_ = relaxation.get();
+    network_.add_propagator(std::move(relaxation));
+}
+
 void Solver::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses) {
     backtrack(0);
     assumptions_ = std::move(assumptions);
@@ -76,6 +82,10 @@ Status Solver::solve(std::uint64_t work) {
         if (step == Step::Blocked) return Status::Refuted;
         if (step == Step::Decided) continue;
         if (is_at_limit()) return Status::Unknown;
+        if (strategy_.relax && relaxation_ != nullptr && relaxation_->is_due()) {
+            network_.schedule(*relaxation_);
+            continue;
+        }
         const std::optional<Atom> decision = choose();
         if (!decision) {
             phases_.on_solution();
@@ -168,6 +178,8 @@ std::optional<Atom> Solver::choose() {
     std::optional<Atom> decision;
     if (strategy_.order == Order::Annotated) decision = annotated_.decide();
     if (strategy_.order == Order::Random) decision = choose_random_boolean();
+    if (strategy_.order == Order::Relaxed && relaxation_ != nullptr)
+        decision = relaxation_->branch();
     if (!decision) decision = choose_boolean();
     return decision ? decision : choose_integer_bound();
 }
@@ -231,7 +243,7 @@ void Solver::handle_conflict() {
                                : analyser_.first_uip(conflict_, strategy_.minimise);
     if (nogood.backjump_level + 1 < state_.level()) ++statistics_.backjumps;
     bump_involved();
-    if (is_sharing_) share(nogood);
+    if (shared_booleans_ > 0) share(nogood);
     learn(nogood, nogood.glue);
     if (restarts_.on_conflict(nogood.glue)) {
         ++statistics_.restarts;
@@ -242,6 +254,10 @@ void Solver::handle_conflict() {
 void Solver::share(const Nogood& nogood) {
     const bool is_short = nogood.glue <= kMostSharedGlue && nogood.atoms.size() <= kLongestShared;
     if (!is_short && nogood.glue > kCoreGlue) return;
+    const auto is_private = [&](Atom atom) {
+        return !atom.is_bound && atom.literal().variable() >= shared_booleans_;
+    };
+    if (std::any_of(nogood.atoms.begin(), nogood.atoms.end(), is_private)) return;
     shared_.push_back(3 * Value{size_of(nogood.atoms)});
     for (const Atom atom : nogood.atoms) {
         shared_.insert(shared_.end(), {atom.value, atom.code, atom.is_bound ? 1 : 0});

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "relaxation/relaxation.hpp"
 #include "search/activity.hpp"
 #include "search/analysis.hpp"
 #include "search/annotated.hpp"
@@ -17,6 +18,7 @@ enum class Order : std::uint8_t {
     Activity,
     Annotated,  // the model's annotations first, then by activity
     Random,     // a uniformly random Boolean variable, set to true
+    Relaxed,    // a variable that is fractional in the linear relaxation, then by activity
 };
 
 struct Strategy {
@@ -27,6 +29,7 @@ struct Strategy {
     bool learn_decisions = false;  // instead of the first unique implication point
     bool minimise = true;
     bool manage_learnts = true;  // strengthen and delete them
+    bool relax = false;          // solve the linear relaxation before each decision
 };
 
 struct Statistics {
@@ -45,6 +48,8 @@ public:
     State& state() { return state_; }
     AnnotatedSearch& annotated() { return annotated_; }
     Phases& phases() { return phases_; }
+    const Relaxation* relaxation() const { return relaxation_; }
+    void relax(IntVar cost, const std::vector<LinearRow>& rows, std::vector<Tour> tours);
     const Statistics& statistics() const { return statistics_; }
 
     // Undoes every decision, so that variables and constraints can be added.
@@ -70,7 +75,7 @@ public:
     // Adds a learnt clause that denies the atoms.
     void add_nogood(const std::vector<Atom>& atoms, Index glue);
     // From now on short nogoods are kept for other solvers, as lists of (value, code, is_bound).
-    void start_sharing() { is_sharing_ = true; }
+    void start_sharing() { shared_booleans_ = state_.boolean_count(); }
     std::vector<Value> take_shared() { return std::exchange(shared_, {}); }
 
 private:
@@ -105,6 +110,7 @@ private:
     Activity activity_;
     Phases phases_{state_};
     AnnotatedSearch annotated_{state_, random_};
+    Relaxation* relaxation_ = nullptr;  // owned by the network
     Restarts restarts_;
     Strategy strategy_;
     Statistics statistics_;
@@ -123,7 +129,7 @@ private:
 
     std::vector<Premise> conflict_;
     std::vector<Lit> learnt_;
-    bool is_sharing_ = false;
+    Index shared_booleans_ = 0;  // later ones mean nothing to other solvers
     std::vector<Value> shared_;
     std::uint64_t next_reduction_ = 0;
     std::uint64_t reductions_ = 0;

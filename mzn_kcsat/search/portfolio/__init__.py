@@ -22,6 +22,7 @@ _FIRST_TURN = 1_000_000
 _TURN_FRACTION_WITH_SOLUTION, _TURN_FRACTION_WITHOUT = 30, 5
 # A tactic that has just made progress gets up to this much more than its idle share.
 _GREATEST_BONUS = 4.0
+_LEAST_SHARE = 0.02
 
 
 @dataclass(slots=True)
@@ -58,9 +59,12 @@ class Portfolio(Engine):
             fraction = _TURN_FRACTION_WITHOUT if gap is None else _TURN_FRACTION_WITH_SOLUTION
             yield from entry.tactic.turn(_FIRST_TURN + total // fraction)
             spent = entry.tactic.work() - started
+            if not total and bench.engine.cost is not None:
+                bench.first_floor = bench.cost_floor
             total += spent
             entry.bonus = (entry.bonus + _GREATEST_BONUS * self._progress(gap)) / 2
-            entry.due = now + spent / (entry.idle_share + entry.bonus)
+            share = entry.idle_share * entry.tactic.promise()
+            entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)
             if self._between_turns is not None:
                 yield from self._between_turns(bench)
             yield Step.UNDECIDED

@@ -21,14 +21,15 @@ class Shares(NamedTuple):
     focused: float
     cores: float
     neighbourhoods: float
+    relaxed: float
 
 
 class Role(Enum):
     """One thread is an all-rounder; several divide the tactics between them."""
 
-    ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3)
-    PROVER = Shares(0.6, 0, 1, 0.3, 0)
-    IMPROVER = Shares(0, 1, 0, 0, 0.5)
+    ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4)
+    PROVER = Shares(0.6, 0, 1, 0.3, 0, 0)
+    IMPROVER = Shares(0, 1, 0, 0, 0.5, 0.4)
 
 
 def line_up(bench: Workbench, problem: Presolved | None, role: Role) -> list[tuple[Tactic, float]]:
@@ -39,12 +40,16 @@ def line_up(bench: Workbench, problem: Presolved | None, role: Role) -> list[tup
         (Descent(bench, _STABLE), shares.stable),
         (Descent(bench, _FOCUSED), shares.focused),
     ]
-    if model.objective and problem and all(domain.is_bounded for domain in problem.domains):
+    if model.objective and problem:
         from mzn_kcsat.csp.objective import as_weighted_sum
         from mzn_kcsat.search.portfolio.cores import Cores
         from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
+        from mzn_kcsat.search.portfolio.relaxed import Relaxed
 
         objective = cache(lambda: as_weighted_sum(problem, bench.cost))
-        tactics.append((Cores(bench, objective), shares.cores))
+        # A core that rests on the range of an unbounded integer would prove nothing.
+        if all(domain.is_bounded for domain in problem.domains):
+            tactics.append((Cores(bench, objective), shares.cores))
         tactics.append((Neighbourhoods(bench, problem, objective), shares.neighbourhoods))
+        tactics.append((Relaxed(bench, problem), shares.relaxed))
     return [(tactic, share) for tactic, share in tactics if share]

@@ -25,6 +25,7 @@ class Workbench:
         self.model = model
         self.random = random.Random(seed)
         self.best: array[int] | None = None
+        self.first_floor = 0  # of the cost, from propagation and the first turn
         self.work = engine.kernel.work
 
     @property
@@ -78,6 +79,10 @@ class Tactic(ABC):
 
     def is_ready(self) -> bool:
         return True
+
+    def promise(self) -> float:
+        """A factor for its idle share."""
+        return 1
 
     def work(self) -> int:
         """A clock that runs during its turns."""

@@ -20,9 +20,6 @@ from mzn_kcsat.csp.inference import hull
 from mzn_kcsat.csp.model import Model
 from mzn_kcsat.csp.presolve import Presolved, presolve
 
-# How many constraints all cases together may look at.
-_CASE_BUDGET = 300_000
-
 
 def unbounded_in(problem: Presolved) -> list[int]:
     return [x for x, domain in enumerate(problem.domains) if not domain.is_bounded]
@@ -39,8 +36,11 @@ def infer_again(problem: Presolved, added: Sequence[Constraint] = ()) -> Presolv
     return presolve(model)
 
 
-def bound_by_cases(problem: Presolved) -> Presolved | None:
-    """Try both values of each Boolean that controls a constraint on an unbounded variable."""
+def bound_by_cases(problem: Presolved, budget: int = 300_000) -> Presolved | None:
+    """Try both values of each Boolean that controls a constraint on an unbounded variable.
+
+    The budget is how many constraints all cases together may look at.
+    """
     unbounded = set(unbounded_in(problem))
     controls = dict.fromkeys(
         variable_of(c.control)
@@ -48,7 +48,7 @@ def bound_by_cases(problem: Presolved) -> Presolved | None:
         if isinstance(c, Condition) and not unbounded.isdisjoint(c.operands())
     )
     controls.pop(TRUE, None)
-    for control in list(controls)[: 1 + _CASE_BUDGET // (1 + 4 * len(problem.constraints))]:
+    for control in list(controls)[: -(-budget // (1 + 4 * len(problem.constraints)))]:
         cases = [case for literal in (control, ~control) if (case := _suppose(problem, literal))]
         limits = [Member(x, hull(case.domains[x] for case in cases)) for x in unbounded]
         if (narrowed := infer_again(problem, limits)) is None:

@@ -1,0 +1,115 @@
+"""Indexing an array, of numbers or of variables."""
+
+from collections.abc import Sequence
+
+from mzn_kcsat.csp.constraints import Element, Linear, Lookup
+from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.encoding.lazy.context import Context
+
+
+def encode_lookup(context: Context, c: Lookup) -> None:
+    context.indices.add(context.aliases.get(c.index, c.index))
+    context.lookups.append(c)
+
+
+def encode_element(context: Context, c: Element) -> None:
+    domains = context.domains
+    positions = list(domains[c.index])
+    if all(domains[c.options[at - 1]].size == 1 for at in positions):
+        encode_lookup(context, Lookup(c.index, [domains[x].min for x in c.options], c.result))
+        return
+    context.indices.add(context.aliases.get(c.index, c.index))
+    context.use_values_of([c.index])
+    options, result = [c.options[at - 1] for at in positions], c.result
+    selected = [context.equals(c.index, at) for at in positions]
+    size = domains[result].size
+    if all(domains[x].is_boolean for x in (result, *options)):
+        for literal, x in zip(selected, options, strict=True):
+            context.clause(~literal, ~x, result)
+            context.clause(~literal, x, ~result)
+        return
+    if size == 1:
+        context.use_values_of(options)
+        for literal, x in zip(selected, options, strict=True):
+            context.clause(~literal, context.equals(x, domains[result].min))
+        return
+    context.record("element", result, selected, *options)
+    if size <= context.limits.compared_domain and (
+        sum(max(size, domains[x].size) for x in options) <= context.limits.element_literals
+    ):
+        context.use_values_of([result, *options])
+        for literal, x in zip(selected, options, strict=True):
+            context.record("value_pair", literal, True, 1, x, -1, result, 0)
+
+
+def split_matrix_lookups(context: Context) -> None:
+    """Look up a large matrix in two steps, by column and then by row.
+
+    MiniZinc flattens its index to n*x + y, and a literal for each cell makes every decision slow.
+    """
+    aliases, domains = context.aliases, context.domains
+    equations: dict[int, Linear] = {}
+    # A result that goes on to index an array needs single values, which only the whole form gives.
+    indexing = set(context.indices)
+    for equation in context.short_equations if context.lookups else ():
+        variables = [aliases.get(x, x) for x in equation.variables]
+        if not context.indices.isdisjoint(variables):
+            indexing.update(variables)
+            if len(variables) == 3:
+                equations[max(variables, key=lambda x: domains[x].size)] = equation
+    rows: dict[tuple[int, tuple[int, ...]], int] = {}
+    whole = []
+    for c in context.lookups:
+        index, result = aliases.get(c.index, c.index), aliases.get(c.result, c.result)
+        is_large = index in equations and domains[index].size > context.limits.matrix_cells
+        if not is_large or result in indexing or not _split(context, c, equations[index], rows):
+            whole.append(c)
+    context.use_values_of([c.index for c in whole])
+    context.lookups = whole
+
+
+def _split(
+    context: Context, c: Lookup, equation: Linear, rows: dict[tuple[int, tuple[int, ...]], int]
+) -> bool:
+    domains = context.domains
+    terms = zip(equation.coefficients, equation.variables, strict=True)
+    (a, x), (b, y), (d, z) = sorted(terms, key=lambda term: domains[term[1]].size)
+    cells = domains[c.index]
+    is_index = context.aliases.get(z, z) == context.aliases.get(c.index, c.index)
+    if abs(d) != 1 or not is_index or domains[x].size * domains[y].size > 2 * cells.size:
+        return False
+    context.use_values_of([y])
+    option_at = {}
+    for first in domains[x]:
+        places = {second: d * (equation.constant - a * first - b * second) for second in domains[y]}
+        entries = {second: c.entries[at - 1] for second, at in places.items() if at in cells}
+        for second in places.keys() - entries.keys():
+            context.clause(~context.equals(x, first), ~context.equals(y, second))
+        filler = max(entries.values(), default=0)
+        row = tuple(entries.get(second, filler) for second in domains[y])
+        key = (context.aliases.get(y, y), row)
+        if key not in rows:
+            rows[key] = context.new_variable(Domain.of(row))
+            _choose(context, y, row, rows[key])
+        option_at[first] = rows[key]
+    context.use_values_of([x])
+    selected = [context.equals(x, first) for first in option_at]
+    context.record("element", c.result, selected, *option_at.values())
+    return True
+
+
+def finish_lookups(context: Context) -> None:
+    """A result that is only ever added or compared, such as a cost, needs no value literals."""
+    for c in context.lookups:
+        positions = list(context.domains[c.index])
+        entries = [c.entries[at - 1] for at in positions]
+        if context.uses_values_of(c.result):
+            cells = [v for row in zip(positions, entries, strict=True) for v in row]
+            context.record("table", (c.index, c.result), cells)
+        else:
+            _choose(context, c.index, entries, c.result)
+
+
+def _choose(context: Context, index: int, entries: Sequence[int], result: int) -> None:
+    selected = [context.equals(index, at) for at in context.domains[index]]
+    context.record("choice", result, selected, *entries)

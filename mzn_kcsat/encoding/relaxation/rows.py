@@ -1,0 +1,150 @@
+"""Collects rows, and the literals through which they speak of integers."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+
+from mzn_kcsat.csp.constraints import EQUAL, FALSE, TRUE, Linear
+from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.encoding.program import Program
+
+# A weight, and a variable or a negated Boolean.
+Term = tuple[int, int]
+
+_LARGEST_NUMBER = 2**46
+_MOST_VALUE_LITERALS = 20_000  # in one constraint
+
+
+class TooLargeError(Exception):
+    pass
+
+
+class Rows:
+    def __init__(self, program: Program, problem: Presolved, most_numbers: int) -> None:
+        self.domains = problem.domains
+        self.numbers: list[int] = []
+        self.tours: list[int] = []
+        self._program = program
+        self._aliases = problem.aliases
+        self._most_numbers = most_numbers
+        self._mentioned: set[int] = set()
+        self._values: dict[int, dict[int, int]] = defaultdict(dict)
+        self._thresholds: dict[int, dict[int, int]] = defaultdict(dict)
+        # An index is often x + c, and must then have the very literals of x.
+        self._shifts: dict[int, tuple[int, int]] = {}
+        for c in problem.constraints:
+            if type(c) is Linear and c.relation is EQUAL and c.control == TRUE:
+                self._note_shift(c)
+
+    def _note_shift(self, c: Linear) -> None:
+        if sorted(c.coefficients) != [-1, 1] or not self.have_few_values(c.variables):
+            return
+        (x, x_offset), (y, y_offset) = map(self._base, c.variables[:: c.coefficients[0]])
+        if x != y:
+            self._shifts[x] = (y, y_offset + c.constant - x_offset)
+
+    def _base(self, x: int) -> tuple[int, int]:
+        """A variable and an offset that add up to x."""
+        start = x = self._target(x)
+        offset = 0
+        while x in self._shifts:
+            x, step = self._shifts[x]
+            offset += step
+        if x != start:
+            self._shifts[start] = (x, offset)
+        return x, offset
+
+    def at_most(self, terms: Iterable[Term], bound: int, control: int = TRUE) -> None:
+        if control != FALSE:
+            self._write(terms, bound, control, is_equation=False)
+
+    def equation(self, terms: Iterable[Term], total: int) -> None:
+        self._write(terms, total, TRUE, is_equation=True)
+
+    def at_least_one(self, literals: Iterable[int]) -> None:
+        self.at_most([(-1, literal) for literal in literals], -1)
+
+    def _write(self, terms: Iterable[Term], bound: int, control: int, is_equation: bool) -> None:
+        coefficients, variables = [], []
+        for a, x in terms:
+            coefficients.append(a if x >= 0 else -a)
+            variables.append(x if x >= 0 else ~x)
+            bound -= 0 if x >= 0 else a
+        if max(map(abs, [bound, *coefficients])) <= _LARGEST_NUMBER:
+            self.numbers += (control, is_equation, bound, len(variables), *coefficients, *variables)
+            self._mentioned.update(variables)
+        if len(self.numbers) > self._most_numbers:
+            raise TooLargeError
+
+    def _target(self, x: int) -> int:
+        return x if (target := self._aliases.get(x, x)) < 0 else target
+
+    def note_value(self, x: int, value: int, literal: int) -> None:
+        """The literal is true exactly if x has this value."""
+        base, offset = self._base(x)
+        if value - offset in self.domains[base]:
+            self._note(self._values[base], value - offset, literal)
+
+    def note_threshold(self, x: int, bound: int, literal: int) -> None:
+        """The literal is true exactly if x is at least the bound."""
+        self._note(self._thresholds[self._target(x)], bound, literal)
+
+    def _note(self, known: dict[int, int], key: int, literal: int) -> None:
+        # Usually the kernel has one literal for both, and drops this row.
+        if known.setdefault(key, literal) != literal:
+            self.equation([(1, known[key]), (-1, literal)], 0)
+
+    def have_few_values(self, variables: Iterable[int]) -> bool:
+        return sum(self.domains[x].size for x in variables) <= _MOST_VALUE_LITERALS
+
+    def literals_of(self, x: int) -> dict[int, int]:
+        """The literal for each value."""
+        base, offset = self._base(x)
+        if base != self._target(x):
+            theirs = self.literals_of(base)
+            return {value: theirs.get(value - offset, FALSE) for value in self.domains[x]}
+        known = self._values[base]
+        if len(known) < self.domains[x].size:
+            for value in self.domains[x]:
+                if value not in known:
+                    known[value] = self._program.equals(x, value)
+        return known
+
+    def link_literals(self, objective: int) -> None:
+        """Tie the literals about each integer to each other, and to it if any row has it."""
+        mentioned = {self._target(x) for x in (objective, *self._mentioned)}
+        for x in sorted({*self._values, *self._thresholds}):
+            domain = self.domains[x]
+            if domain.size <= 2 * (len(self._values[x]) + len(self._thresholds[x])) + 2:
+                self._link_all_values(x, x in mentioned or domain.is_boolean)
+            else:
+                self._link_some_values(x)
+                self._link_thresholds(x)
+
+    def _link_all_values(self, x: int, is_mentioned: bool) -> None:
+        values = self.literals_of(x)
+        self.equation([(1, literal) for literal in values.values()], 1)
+        for bound, literal in self._thresholds[x].items():
+            above = [(1, b) for value, b in values.items() if value >= bound]
+            self.equation([(-1, literal), *above], 0)
+        if is_mentioned:
+            self.equation([(-1, x), *values.items()], 0)
+
+    def _link_some_values(self, x: int) -> None:
+        domain, values = self.domains[x], self._values[x]
+        self.at_most([(1, literal) for literal in values.values()], 1)
+        for sign, end in ((1, domain.min), (-1, domain.max)):
+            gains = [(sign * (value - end), literal) for value, literal in values.items()]
+            self.at_most([(-sign, x), *gains], -sign * end)
+
+    def _link_thresholds(self, x: int) -> None:
+        domain, bounds = self.domains[x], sorted(self._thresholds[x])
+        if not bounds:
+            return
+        literals = [self._thresholds[x][bound] for bound in bounds]
+        for lower, higher in pairwise(literals):
+            self.at_least_one((lower, ~higher))
+        steps = [high - low for low, high in pairwise([domain.min, *bounds, domain.max + 1])]
+        self.at_most([(-1, x), *zip(steps[:-1], literals, strict=True)], -domain.min)
+        falls = [-step for step in steps[1:]]
+        self.at_most([(1, x), *zip(falls, literals, strict=True)], bounds[0] - 1)

@@ -1,0 +1,100 @@
+// The rows of a linear relaxation in exact integers, beside their floating-point image.
+#pragma once
+
+#include <array>
+
+#include "core/variable.hpp"
+#include "relaxation/simplex.hpp"
+
+namespace kcsat {
+
+struct WeightedVariable {
+    Value coefficient;
+    Variable variable;
+};
+
+// control -> sum <= bound. An equation has no control.
+struct LinearRow {
+    Lit control;
+    std::vector<WeightedVariable> terms;
+    Value bound;
+    bool is_equation;
+};
+
+struct Term {
+    Index column;
+    Value coefficient;
+};
+
+// sum <= bound, in every solution that is still wanted.
+struct Inequality {
+    std::vector<Term> terms;
+    Value bound = 0;
+};
+
+// Whole multiples of rows, and the sum of their terms.
+struct Combination {
+    std::vector<Term> multiples;  // by row
+    std::vector<Term> terms;
+    double scale = 0;  // the multiple that a factor of 1 became
+};
+
+class Polytope {
+public:
+    struct Row {
+        std::vector<Term> terms;
+        Value low;  // a side that the constraint leaves open has the bound that the columns give
+        Value high;
+        double reach;  // no partial sum is larger
+        double scale;
+    };
+
+    // Column 0 is the cost. Rows with numbers too large for floating point are left out.
+    Polytope(const State& state, IntVar cost, const std::vector<LinearRow>& rows, Random& random);
+
+    Simplex& simplex() { return *simplex_; }
+    const std::vector<Variable>& columns() const { return columns_; }
+    const std::vector<Row>& rows() const { return rows_; }
+    double value(Index column) const { return simplex_->value(column) * scales_[column]; }
+    // Also for a literal that is fixed, or whose negation is the column.
+    double value_of(Lit literal) const;
+    // By how much the present point breaks an inequality.
+    double excess(const Inequality& inequality) const;
+    double activity(Index row) const { return simplex_->activity(row) / rows_[row].scale; }
+    double scaled_cost(double cost) const { return cost / scales_[0]; }
+    double column_scale(Index column) const { return scales_[column]; }
+    Range root_range(Index column) const { return root_range(columns_[column]); }
+
+    // Nothing if a variable is no column, or the numbers are too large.
+    std::optional<Inequality> over_columns(const std::vector<WeightedVariable>& terms, Value bound);
+    bool add_cut(Inequality cut);
+    // Gives the simplex the bounds of the trail. The cost keeps loose ones, so that it stays basic.
+    void follow_trail();
+    // Rounds factors of the simplex to whole multiples, as large as `limit` allows the sums to be.
+    Combination combine(const Entries& factors, double limit);
+    // What follows from the lower bounds of rows with positive multiples, and the upper of others.
+    Inequality implied_by(const Entries& factors);
+
+private:
+    Range root_range(Variable variable) const;
+    Index add_column(Variable variable);
+    // The column of a variable or of its negation, or kNone.
+    Index column_of(Variable variable) const;
+    std::optional<Inequality> collect(const std::vector<WeightedVariable>& terms, Value bound,
+                                      bool may_add_columns);
+    void add_constraint(const LinearRow& constraint);
+    bool keep_row(Inequality inequality, bool is_equation);
+    void choose_scales();
+    void pass_to_simplex(Row& row);
+
+    const State& state_;
+    std::vector<Variable> columns_;
+    std::array<std::vector<Index>, 2> column_of_;  // by Boolean, and by integer
+    std::vector<double> scales_;
+    std::vector<Range> ranges_;  // as the simplex has them
+    std::vector<Row> rows_;
+    std::optional<Simplex> simplex_;
+    Scatter<Value> sums_;
+};
+
+}  // namespace kcsat

@@ -1,0 +1,80 @@
+// A linear relaxation as a propagator, and as a guide to branching.
+//
+// The simplex suggests multiples of rows. Their sum is worked out in integers and propagated like
+// any linear inequality, so an error in floating point can only make an inference weaker.
+#pragma once
+
+#include "core/network.hpp"
+#include "propagators/sum.hpp"
+#include "relaxation/cuts.hpp"
+
+namespace kcsat {
+
+// It watches nothing. Search schedules it when all else has come to rest.
+class Relaxation final : public Propagator {
+public:
+    Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows,
+               std::vector<Tour> tours, Random& random);
+
+    void subscribe(Network& network) override;
+    bool propagate(State& state) override;
+    void explain(const State& state, Question question, Explanation& why) const override;
+    bool explains_cheaply(Index /*detail*/) const override { return false; }
+    bool holds(const Assignment& values) const override;
+
+    bool is_due() const { return !is_abandoned_ && (runs_left_ > 0 || epoch_ != state_.epoch()); }
+    // Splits a variable with a fractional value. If there is none, the values become the phases.
+    std::optional<Atom> branch();
+    // Its bound on the cost at the root, once it has finished adding cuts there.
+    std::optional<double> root_bound() const { return root_bound_; }
+    bool is_abandoned() const { return is_abandoned_; }
+
+private:
+    // What one unit of change to a column has added to the cost, on average.
+    struct Pseudocost {
+        double total = 0;
+        double count = 0;
+    };
+    struct Split {
+        Index column;
+        bool is_up;
+        double distance;
+        double cost;
+        Index level;
+    };
+    struct Derivation {
+        std::vector<SumTerm<Value>> terms;
+        Value bound;
+        Index first_detail;  // the notes on its inferences count on from here
+    };
+
+    bool enforce(const Inequality& inequality);
+    void learn_from_split(Simplex::Outcome outcome);
+    bool add_cuts();
+    double expected_gain(Index column, bool is_up, double distance) const;
+
+    State& state_;
+    IntVar cost_;
+    Polytope polytope_;
+    std::vector<Tour> tours_;
+    std::size_t given_rows_;
+    Index root_level_ = 0;  // the range of unbounded integers, if any, is assumed first
+
+    std::uint64_t epoch_ = 0;
+    Index runs_left_ = 0;
+    bool is_optimal_ = false;
+    bool is_abandoned_ = false;
+    double last_cost_ = 0;
+    double last_ceiling_ = 0;
+    std::optional<double> root_bound_;
+    std::vector<double> bounds_by_round_;
+
+    std::vector<Derivation> derivations_;
+    Value live_derivations_ = 0;
+
+    std::vector<std::array<Pseudocost, 2>> pseudocosts_;
+    Pseudocost average_;
+    std::optional<Split> last_split_;
+};
+
+}  // namespace kcsat

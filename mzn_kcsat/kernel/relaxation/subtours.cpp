@@ -1,0 +1,104 @@
+// A set of nodes must be left if a node inside it and one outside are both visited (Dantzig,
+// Fulkerson and Johnson, 1954). The sets tried are those that joining the heaviest arcs first
+// makes.
+#include <numeric>
+
+#include "relaxation/cuts.hpp"
+
+namespace kcsat {
+
+namespace {
+
+constexpr double kLeastViolation = 0.05;
+
+class Separator {
+public:
+    Separator(Polytope& polytope, State& state, const Tour& tour)
+        : polytope_(polytope), state_(state), tour_(tour), skipped_(tour.node_count) {
+        for (const Tour::Arc& arc : tour.arcs) {
+            const double flow = polytope.value_of(arc.literal);
+            if (arc.from == arc.to) {
+                skipped_[arc.from] = flow;
+            } else if (flow > 1e-6) {
+                support_.push_back({arc.from, arc.to, flow});
+            }
+        }
+        state.spend(4 * tour.arcs.size());
+    }
+
+    Index run() {
+        std::stable_sort(support_.begin(), support_.end(),
+                         [](const Flow& one, const Flow& other) { return one.flow > other.flow; });
+        std::vector<Index> groups(tour_.node_count);
+        std::iota(groups.begin(), groups.end(), 0);
+        std::vector<bool> inside(tour_.node_count);
+        Index count = 0;
+        for (const Flow& joining : support_) {
+            const Index kept = groups[joining.from];
+            const Index merged = groups[joining.to];
+            if (kept == merged) continue;
+            std::replace(groups.begin(), groups.end(), merged, kept);
+            for (Index node = 0; node < tour_.node_count; ++node)
+                inside[node] = groups[node] == kept;
+            state_.spend(groups.size() + support_.size());
+            count += try_set(inside) ? 1 : 0;
+        }
+        return count;
+    }
+
+private:
+    struct Flow {
+        Index from;
+        Index to;
+        double flow;
+    };
+
+    Index most_visited(const std::vector<bool>& inside, bool side) const {
+        Index best = kNone;
+        for (Index node = 0; node < tour_.node_count; ++node) {
+            if (inside[node] == side && (best == kNone || skipped_[node] < skipped_[best])) {
+                best = node;
+            }
+        }
+        return best;
+    }
+
+    bool try_set(const std::vector<bool>& inside) {
+        const Index member = most_visited(inside, true);
+        const Index stranger = most_visited(inside, false);
+        if (stranger == kNone) return false;
+        double shortfall = 1 - skipped_[member] - skipped_[stranger];
+        for (const Flow& arc : support_) {
+            if (inside[arc.from] && !inside[arc.to]) shortfall -= arc.flow;
+        }
+        if (shortfall < kLeastViolation) return false;
+        // Counting the arcs within the smaller side says the same with the fewest terms.
+        const bool side = 2 * std::count(inside.begin(), inside.end(), true) <= tour_.node_count;
+        std::vector<WeightedVariable> terms;
+        for (const Tour::Arc& arc : tour_.arcs) {
+            const bool is_within = inside[arc.from] == side && inside[arc.to] == side;
+            const bool excuses = arc.from == arc.to && (arc.to == member || arc.to == stranger);
+            if (is_within != excuses)
+                terms.push_back({excuses ? -1 : 1, Variable::of(arc.literal)});
+        }
+        state_.spend(tour_.arcs.size() + 8 * terms.size());
+        std::optional<Inequality> cut =
+            polytope_.over_columns(terms, std::count(inside.begin(), inside.end(), side) - 1);
+        return cut && polytope_.excess(*cut) > kLeastViolation / 2 &&
+               polytope_.add_cut(std::move(*cut));
+    }
+
+    Polytope& polytope_;
+    State& state_;
+    const Tour& tour_;
+    std::vector<double> skipped_;
+    std::vector<Flow> support_;
+};
+
+}  // namespace
+
+Index add_subtour_cuts(Polytope& polytope, State& state, const Tour& tour) {
+    return Separator(polytope, state, tour).run();
+}
+
+}  // namespace kcsat

@@ -1,0 +1,123 @@
+"""The linear relaxation: it keeps every optimum, and proves what only linear reasoning can."""
+
+import random
+from functools import cache
+from itertools import combinations, permutations
+
+import pytest
+
+from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Lookup
+from mzn_kcsat.csp.domain import INTEGERS, Domain
+from mzn_kcsat.csp.globals import AllDifferent, Circuit
+from mzn_kcsat.csp.model import Model, Objective
+from support.generators import KINDS, mixed_model, model_with
+from support.objectives import add_sum, weighted_model
+from support.relaxation import check_random_objectives, knapsacks, solve_relaxed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rows_of_one_constraint_keep_the_optimum(kind):
+    for seed in range(40):
+        check_random_objectives(model_with(kind, seed, space=1000), seed)
+
+
+def test_rows_of_mixed_models_keep_the_optimum():
+    for seed in range(80):
+        check_random_objectives(mixed_model(seed, space=1500), seed)
+    for seed in range(30):
+        model, best = weighted_model(seed)
+        assert solve_relaxed(model, seed, audited=seed % 4 == 0)[0] == best, seed
+
+
+def test_shifted_indices_keep_the_optimum():
+    for seed in range(60):
+        rng, model = random.Random(seed), Model()
+        chain = [model.new_variable(Domain.of(rng.sample(range(1, 7), 5))) for _ in range(3)]
+        for pair in rng.sample(list(permutations(chain, 2)), 2):
+            model.add(Linear(rng.choice([(1, -1), (-1, 1)]), pair, EQUAL, rng.randint(-1, 1)))
+        for x in chain:
+            entries = [rng.randint(0, 2) for _ in range(6)]
+            model.add(Lookup(x, entries, model.new_variable(Domain.between(0, 2))))
+        model.add(Linear((1,), chain[:1], EQUAL, rng.randint(2, 5), model.new_boolean(), True))
+        check_random_objectives(model, seed)
+
+
+@pytest.mark.parametrize("scale", [1, 10**4, 10**10, 10**15])
+def test_rounding_cuts_keep_the_optimum_whatever_the_size_of_the_numbers(scale):
+    for seed in range(8):
+        model, best = knapsacks(seed, scale)
+        assert solve_relaxed(model, seed)[0] == best, seed
+
+
+def test_rounding_cuts_close_the_gap_of_an_odd_cycle():
+    model = Model()
+    nodes = [model.new_boolean() for _ in range(31)]
+    for at, node in enumerate(nodes):
+        model.add(Clause((node, nodes[at - 1])))
+    model.objective = Objective(add_sum(model, [10] * len(nodes), nodes), maximise=False)
+    best, engine = solve_relaxed(model)
+    assert best == 160
+    assert engine.kernel.relaxed_bound() == pytest.approx(160, abs=0.1)
+
+
+def with_costs(model, variables, costs):
+    paid = [model.new_variable(Domain.of(row)) for row in costs]
+    for x, row, cost in zip(variables, costs, paid, strict=True):
+        model.add(Lookup(x, row, cost))
+    model.objective = Objective(add_sum(model, [1] * len(paid), paid), maximise=False)
+
+
+def test_an_assignment_needs_no_search():
+    # By the rearrangement inequality, opposite orders give the least sum of products.
+    model, size = Model(), 30
+    jobs = [model.new_variable(Domain.between(1, size)) for _ in range(size)]
+    model.add(AllDifferent(jobs))
+    with_costs(model, jobs, [[i * j for j in range(1, size + 1)] for i in range(1, size + 1)])
+    best, engine = solve_relaxed(model)
+    assert best == sum(i * (size + 1 - i) for i in range(1, size + 1))
+    assert engine.statistics()["failures"] < size
+
+
+def cheapest_tour(costs, may_skip):
+    """Held and Karp's recursion, over every set of nodes that may be visited."""
+    nodes = range(len(costs))
+
+    @cache
+    def path(start, last, between):
+        ways = (path(start, k, between - {k}) + costs[k][last] for k in between)
+        return min(ways, default=costs[start][last])
+
+    sizes = range(2, len(costs) + 1) if may_skip else [len(costs)]
+    tours = [
+        path(first, first, frozenset(rest))
+        + sum(costs[k][k] for k in nodes if k != first and k not in rest)
+        for size in sizes
+        for first, *rest in combinations(nodes, size)
+    ]
+    return min(tours + [sum(costs[k][k] for k in nodes)] * may_skip)
+
+
+@pytest.mark.parametrize("may_skip", [False, True])
+def test_subtour_cuts_keep_the_cheapest_tour_and_nearly_prove_it(may_skip):
+    bounds = bests = 0
+    for seed in range(12):
+        rng, model, size = random.Random(seed), Model(), 9
+        places = [(300 * (at % 3) + rng.randint(0, 60), rng.randint(0, 60)) for at in range(size)]
+        costs = [
+            [abs(x - u) + abs(y - v) or rng.randint(50, 400) for u, v in places] for x, y in places
+        ]
+        successors = [model.new_variable(Domain.between(1, size)) for _ in range(size)]
+        model.add(Circuit(successors, 1, may_skip))
+        with_costs(model, successors, costs)
+        best, engine = solve_relaxed(model, seed)
+        assert best == cheapest_tour(costs, may_skip), seed
+        bounds, bests = bounds + engine.kernel.relaxed_bound(), bests + best
+    assert 0.85 * bests < bounds < bests + 1
+
+
+def test_an_unbounded_integer_does_not_stop_the_relaxation():
+    model, best = knapsacks(0, 1)
+    model.add(Linear((1, -1), (1, model.new_variable(INTEGERS)), AT_MOST, 0))
+    found, engine = solve_relaxed(model)
+    assert found == best
+    assert best <= -engine.kernel.relaxed_bound() + 0.01 < 1.2 * best
