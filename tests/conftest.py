@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from support.commands import KCSAT, succeed
@@ -12,3 +14,9 @@ def private_home(tmp_path_factory):
         patch.setenv("APPDATA", str(home))
         succeed(KCSAT, "register")
         yield home
+
+
+@pytest.fixture(scope="session", autouse=True)
+def heeded_ctrl_c():
+    """A shell's background job ignores SIGINT, and so would every process that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
