@@ -14,6 +14,7 @@ constexpr std::size_t kMostRounds = 60;
 constexpr std::size_t kPatience = 3;
 constexpr double kLeastProgress = 0.02;
 constexpr std::size_t kMostCuts = 2000;
+constexpr Index kMostKeptTerms = 4'000'000;  // about 100 MB, for explanations
 
 }  // namespace
 
@@ -42,7 +43,7 @@ bool Relaxation::propagate(State& state) {
     const Outcome outcome =
         simplex.solve(polytope_.scaled_cost(ceiling + 0.5 + 1e-4 * std::abs(ceiling)), kWorkPerRun);
     state.spend(simplex.take_work() + polytope_.columns().size() / 2);
-    is_abandoned_ = outcome == Outcome::TooLarge;
+    is_abandoned_ = outcome == Outcome::TooLarge || !std::isfinite(polytope_.value(0));
     const bool was_optimal = std::exchange(is_optimal_, outcome == Outcome::Optimal);
     learn_from_split(outcome);
 
@@ -109,6 +110,7 @@ bool Relaxation::enforce(const Inequality& inequality) {
         const Derivation& last = derivations_.back();
         derived.first_detail = last.first_detail + size_of(last.terms) + 1;
     }
+    if (slack >= 0 && derived.first_detail > kMostKeptTerms) return true;
     state_.remember(live_derivations_);
     if (state_.level() > 0) ++live_derivations_;
     derivations_.push_back(std::move(derived));
@@ -205,7 +207,8 @@ std::optional<Atom> Relaxation::branch() {
     if (best == kNone) {
         for (Index column = 1; column < columns.size(); ++column) {
             const Variable variable = columns[column];
-            const auto value = static_cast<Value>(std::round(polytope_.value(column)));
+            const double nearest = std::round(polytope_.value(column));
+            const Value value = std::abs(nearest) < 0x1p62 ? static_cast<Value>(nearest) : 0;
             if (variable.is_integer) {
                 state_.save_value(variable.integer(), value);
             } else {
