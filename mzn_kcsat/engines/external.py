@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
 import subprocess
 import sys
 import tempfile
@@ -103,4 +104,6 @@ class ExternalSolver(SatSolver):
         cause = cause_of_death(self._process.wait())
         self._complaints.seek(0)
         last_words = self._complaints.read().decode(errors="replace").strip().splitlines()[-1:]
+        if re.search("bad_alloc|MemoryError|out-of-memory|allocate memory", "".join(last_words)):
+            raise KcsatError(f"the engine {self._name} ran out of memory")
         raise KcsatError(": ".join([f"the engine {self._name} stopped ({cause})", *last_words]))

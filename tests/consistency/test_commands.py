@@ -41,7 +41,7 @@ def test_the_commands_and_python_accept_each_others_refutations(tmp_path):
     assert "x[3]" in proof.read_text()
     assert check_refutation(read_model(path), proof).width == 2
     proof.unlink()
-    assert closure(read_model(path), 2, proof).is_empty
+    assert closure(read_model(path), 2, proof=proof).is_empty
     assert succeed(KCSAT, "check", path, "--proof", proof).startswith("proof: valid")
 
 

@@ -107,7 +107,7 @@ def test_out_of_memory(folder, flags):
 def test_out_of_memory_in_another_engine(folder):
     output, cause = starve(folder, "--engine", "cadical", "pigeons.fzn")
     assert re.fullmatch(r"sits = .*\n-{10}\n", output)
-    assert re.match(r"Error: the engine cadical .*([Mm]emory|bad_alloc)", cause)
+    assert re.match(r"Error: the engine cadical .*[Mm]emory", cause)
 
 
 @pytest.mark.parametrize(
