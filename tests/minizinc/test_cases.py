@@ -39,4 +39,4 @@ def test_newest_minizinc(tmp_path):
             found[case.stem] = "objective", int(statistics(output)["objective"])
     assert found == {case.stem: expectation(case) for case in CASES}
     library = "".join(path.read_text() for path in CHECKOUT.glob("share/minizinc/kcsat/*.mzn"))
-    assert natives == set(re.findall(r"predicate (kcsat_\w+)", library))
+    assert natives == set(re.findall(r"predicate (kcsat_\w+)\([^)]*\);", library))
