@@ -90,8 +90,11 @@ def test_time_runs_out_before_anything_is_known(write):
 
 
 def test_time_runs_out_with_a_set_in_hand(write):
-    flat = write("m.fzn", flatzinc_of(write("m.mzn", EASY_TO_REFUTE)))
-    done = run(KCSAT, "explain", "-t", "1500", flat)
+    # Every row rules out its own escape at once, and any smaller set is a market split problem.
+    escapes = "array [1..8] of var 0..1: escape; constraint sum(escape) >= 1;"
+    model = escapes + HARD.replace("  2 * sum", "  100000 * escape[row] + 2 * sum")
+    flat = write("m.fzn", flatzinc_of(write("m.mzn", model)))
+    done = run(KCSAT, "explain", "-t", "3000", flat)
     assert done.returncode == 4
     assert "int_lin_eq(" in done.stdout
     assert done.stdout.endswith(
