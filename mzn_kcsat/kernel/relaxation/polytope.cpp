@@ -19,7 +19,7 @@ Polytope::Polytope(const State& state, IntVar cost, const std::vector<LinearRow>
     add_column(Variable::of(cost));
     for (const LinearRow& row : rows) add_constraint(row);
     choose_scales();
-    simplex_.emplace(size_of(columns_), random);
+    simplex_ = std::make_unique<Simplex>(size_of(columns_), random);
     const auto low = static_cast<double>(state.root_lb(cost));
     const auto high = static_cast<double>(state.root_ub(cost));
     const double margin = 1 + 100 * (high - low) + std::abs(low);

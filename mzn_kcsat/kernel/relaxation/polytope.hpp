@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 
 #include "core/variable.hpp"
 #include "relaxation/simplex.hpp"
@@ -93,7 +94,7 @@ private:
     std::vector<double> scales_;
     std::vector<Range> ranges_;  // as the simplex has them
     std::vector<Row> rows_;
-    std::optional<Simplex> simplex_;
+    std::unique_ptr<Simplex> simplex_;
     Scatter<Value> sums_;
 };
 
