@@ -14,7 +14,7 @@ import mzn_kcsat as kcsat
 from mzn_kcsat.api.alarm import call_until
 from mzn_kcsat.paper import partial_k_tree
 from mzn_kcsat.search.run import Run
-from support.commands import run
+from support.commands import CHECKOUT, run
 from support.endless import PIGEONS, RULER, is_ruler
 
 
@@ -151,10 +151,11 @@ def test_a_dropped_search_is_closed(ruler):
         break
 
 
-def test_exit_with_a_search_still_open():
+@pytest.mark.parametrize("is_in_checkout", [False, True])
+def test_exit_with_a_search_still_open(is_in_checkout, tmp_path):
     program = (
         "import sys, mzn_kcsat as k; "
         "s = k.solutions(k.parse_minizinc(sys.argv[1]), threads=3, free_search=True); next(s)"
     )
-    done = run(sys.executable, "-c", program, RULER)
+    done = run(sys.executable, "-c", program, RULER, cwd=CHECKOUT if is_in_checkout else tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
