@@ -1,7 +1,7 @@
 """Times MiniZinc's flattening against fzn-kcsat's way from FlatZinc to its first decision.
 
 Each argument is a model and its data, as words for MiniZinc: 'model.mzn data.dzn', or
-'model.mzn -D n=100'. Times are wall-clock seconds, the least of three runs.
+'model.mzn -D n=100'. Times are wall-clock seconds, the least of seven runs.
 """
 
 import re
@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-RUNS = 3
+RUNS = 7
 
 
 def flatten(words: list[str], flat: Path) -> float:
