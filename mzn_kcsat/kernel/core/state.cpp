@@ -184,7 +184,16 @@ bool State::raise_strictly(IntVar x, Wide bound, Reason reason) {
 
 [[gnu::flatten]] void State::push_bound(IntVar x, Value bound, Reason reason) {
     const Index position = next_position();
-    changes_.push_back({lb(x), bound, x, trail_size(), last_change_[x.code]});
+    const Index previous = last_change_[x.code];
+    BoundChange change{lb(x), bound, x, trail_size(), previous, previous, 1};
+    if (previous != kNone) {
+        const BoundChange& last = changes_[previous];
+        if (last.shortcut != kNone && changes_[last.shortcut].reach == last.reach) {
+            change.shortcut = changes_[last.shortcut].shortcut;
+            change.reach = 2 * last.reach + 1;
+        }
+    }
+    changes_.push_back(change);
     last_change_[x.code] = size_of(changes_) - 1;
     events_.push_back({x.code, last_change_[x.code], level(), reason});
     lower_[x.code] = bound;

@@ -49,6 +49,10 @@ struct BoundChange {
     IntVar x;
     Index position;
     Index previous;  // the change of x before this one, or kNone
+    // An earlier change of x, or kNone, and how many steps back it lies. These shortcuts let a long
+    // history be searched in logarithmic time (Myers, Information Processing Letters 1983).
+    Index shortcut;
+    Index reach;
 };
 
 // An inference that contradicted the trail. Its reason and `opposing` cannot all hold.
@@ -186,26 +190,17 @@ public:
     Index position_of(Lit literal) const { return positions_[literal.variable()]; }
     Index position_of(IntVar x, Value bound) const {
         if (bound <= root_lb(x)) return 0;
-        const BoundChange* change = &changes_[last_change_[x.code]];
-        while (change->before >= bound) change = &changes_[change->previous];
-        return change->position;
+        return earliest_change(x, [=](const BoundChange& at) { return at.after >= bound; })
+            ->position;
     }
     // The last change of x before a position, or kNone.
     Index change_before(IntVar x, Index position) const {
-        Index change = last_change_[x.code];
-        while (change != kNone && changes_[change].position >= position) {
-            change = changes_[change].previous;
-        }
-        return change;
+        const BoundChange* const change = first_change_from(x, position);
+        return change != nullptr ? change->previous : last_change_[x.code];
     }
     Value lb_before(IntVar x, Index position) const {
-        Value bound = lb(x);
-        for (Index change = last_change_[x.code];
-             change != kNone && changes_[change].position >= position;
-             change = changes_[change].previous) {
-            bound = changes_[change].before;
-        }
-        return bound;
+        const BoundChange* const change = first_change_from(x, position);
+        return change != nullptr ? change->before : lb(x);
     }
     bool true_before(Lit literal, Index position) const {
         return is_true(literal) && position_of(literal) < position;
@@ -246,6 +241,21 @@ private:
         Index remembered;
     };
 
+    // The test must hold for all changes of x from some point on. Null if it holds for none.
+    template <class Test>
+    const BoundChange* earliest_change(IntVar x, Test holds) const {
+        const BoundChange* found = nullptr;
+        for (Index at = last_change_[x.code]; at != kNone && holds(changes_[at]);) {
+            found = &changes_[at];
+            const bool may_skip =
+                found->reach > 1 && found->shortcut != kNone && holds(changes_[found->shortcut]);
+            at = may_skip ? found->shortcut : found->previous;
+        }
+        return found;
+    }
+    const BoundChange* first_change_from(IntVar x, Index position) const {
+        return earliest_change(x, [=](const BoundChange& at) { return at.position >= position; });
+    }
     Index next_position() const { return levels_.empty() ? 0 : trail_size(); }
     void set_true(Lit literal, Index position) {
         set_truth(literal, position);
