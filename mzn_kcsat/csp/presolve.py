@@ -43,6 +43,10 @@ def presolve(model: Model) -> Presolved | None:
         return None
 
 
+def resolve(aliases: dict[int, int], literal: int) -> int:
+    return aliases.get(literal, literal) if literal >= 0 else ~aliases.get(~literal, ~literal)
+
+
 def solutions_of_unary(coefficient: int, relation: int, constant: int) -> Domain:
     """The values x for which coefficient * x stands in the relation to the constant."""
     if coefficient == 0:
@@ -135,8 +139,7 @@ class _Presolver:
         return True
 
     def resolve(self, literal: int) -> int:
-        aliases = self.aliases
-        return aliases.get(literal, literal) if literal >= 0 else ~aliases.get(~literal, ~literal)
+        return resolve(self.aliases, literal)
 
     def representative(self, x: int) -> int:
         return variable_of(self.resolve(x))

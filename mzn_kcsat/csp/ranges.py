@@ -18,7 +18,7 @@ from mzn_kcsat.csp.constraints import (
 from mzn_kcsat.csp.domain import INFINITY, MAX_VALUE, Domain
 from mzn_kcsat.csp.inference import hull
 from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved, presolve
+from mzn_kcsat.csp.presolve import Presolved, presolve, resolve
 
 
 def unbounded_in(problem: Presolved) -> list[int]:
@@ -63,14 +63,10 @@ def bound_by_cases(problem: Presolved, budget: int = 300_000) -> Presolved | Non
 def _suppose(problem: Presolved, literal: int) -> Presolved | None:
     """Presolve again, with the conditions that the literal switches on by unit propagation."""
     aliases, domains = problem.aliases, problem.domains
-
-    def resolve(each: int) -> int:
-        return aliases.get(each, each) if each >= 0 else ~aliases.get(~each, ~each)
-
-    known = {resolve(x if d.min else ~x) for x, d in enumerate(domains) if d.size == 1}
-    known.add(resolve(literal))
+    known = {resolve(aliases, x if d.min else ~x) for x, d in enumerate(domains) if d.size == 1}
+    known.add(resolve(aliases, literal))
     clauses = [
-        [resolve(each) for each in clause]
+        [resolve(aliases, each) for each in clause]
         for c in problem.constraints
         if isinstance(c, Clause)
         for clause in _plain_clauses(c)
@@ -87,9 +83,9 @@ def _suppose(problem: Presolved, literal: int) -> Presolved | None:
     switched: list[Constraint] = []
     for c in problem.constraints:
         if isinstance(c, Linear | Member) and c.control != TRUE:
-            if resolve(c.control) in known:
+            if resolve(aliases, c.control) in known:
                 switched.append(replace(c, control=TRUE))
-            elif c.equivalent and ~resolve(c.control) in known:
+            elif c.equivalent and ~resolve(aliases, c.control) in known:
                 switched.append(_negation(c))
     return infer_again(problem, switched)
 

@@ -152,6 +152,16 @@ def _cumulative(g):
     return wide.Cumulative(starts, _amounts(g, len(starts)), _amounts(g, len(starts)), capacity)
 
 
+def _optional_machine(g):
+    """Tasks that demand nothing, or over half of the resource."""
+    model, capacity = g.model, g.random.randint(1, 3)
+    demands = [model.new_variable(Domain.of([0, g.random.randint(1, 2)])) for _ in range(2)]
+    demands += [model.constant(capacity)] * g.random.randint(1, 2)
+    starts = [g.integer(0, 4) for _ in demands]
+    durations = [g.integer(0, 3) for _ in demands]
+    return wide.Cumulative(starts, durations, demands, model.constant(capacity))
+
+
 def _disjunctive(g):
     starts = g.integers(0, 4, -1, 6)
     return wide.Disjunctive(starts, _amounts(g, len(starts)), g.flag())
@@ -235,6 +245,7 @@ KINDS = {
     "inverse": _inverse,
     "cumulative": _cumulative,
     "crowded_cumulative": _crowded_cumulative,
+    "optional_machine": _optional_machine,
     "disjunctive": _disjunctive,
     "tight_disjunctive": _tight_disjunctive,
     "circuit": _circuit(may_skip=False),

@@ -6,7 +6,15 @@ from typing import Any
 from mzn_kcsat.csp import constraints as basic
 from mzn_kcsat.csp import globals as wide
 from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.encoding.lazy import arithmetic, combinatorial, elements, linear, logic, scheduling
+from mzn_kcsat.encoding.lazy import (
+    arithmetic,
+    cliques,
+    combinatorial,
+    elements,
+    linear,
+    logic,
+    scheduling,
+)
 from mzn_kcsat.encoding.lazy.context import LIMITS, Context
 
 _ENCODERS: dict[type, Callable[[Context, Any], None]] = {
@@ -36,6 +44,10 @@ def encode(problem: Presolved, encoding: str) -> Context:
     context = Context(problem, LIMITS[encoding])
     for constraint in problem.constraints:
         _ENCODERS[type(constraint)](context, constraint)
+    if len(context.unequal_pairs) <= context.limits.hidden_pairs:
+        cliques.encode_hidden_all_differents(context)
+    if len(context.conditional_inequalities) <= context.limits.hidden_pairs:
+        cliques.encode_hidden_disjunctives(context)
     elements.split_matrix_lookups(context)
     linear.encode_long_sums(context)
     linear.link_values(context)

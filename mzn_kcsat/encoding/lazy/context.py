@@ -1,10 +1,10 @@
 """What the encoders of single constraints share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mzn_kcsat.csp.constraints import Linear, Lookup
-from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.csp.presolve import Presolved, resolve
 from mzn_kcsat.encoding.program import Program
 
 
@@ -20,6 +20,7 @@ class Limits(NamedTuple):
     ordered_tasks: int  # tasks of a disjunctive that gets a literal for each order of two
     matrix_cells: int  # cells of a matrix of numbers that each get a literal
     energy_tasks: int  # tasks of a cumulative whose areas are reasoned about
+    hidden_pairs: int  # constraints on two variables among which cliques are looked for
 
 
 LIMITS = {
@@ -33,8 +34,9 @@ LIMITS = {
         ordered_tasks=120,
         matrix_cells=30,
         energy_tasks=150,
+        hidden_pairs=100_000,
     ),
-    "lazy": Limits(0, 0, 0, 0, 0, 0, 0, 0, 0),
+    "lazy": Limits(0, 0, 0, 0, 0, 0, 0, 0, 0, 0),
 }
 
 
@@ -51,9 +53,15 @@ class Context(Program):
         # These wait for the end too, when all value literals are known.
         self.long_sums: list[Linear] = []
         self.lookups: list[Lookup] = []
+        # Among these hide cliques that make up global constraints.
+        self.unequal_pairs: list[Sequence[int]] = []
+        self.conditional_inequalities: list[Linear] = []
         self.indices: set[int] = set()  # of elements and lookups
         self._by_value: set[int] = set()
         self.divisions: dict[tuple[int, int], tuple[int, int]] = {}
+
+    def resolve(self, literal: int) -> int:
+        return resolve(self.aliases, literal)
 
     def use_values_of(self, variables: Iterable[int]) -> None:
         """Note that single values of these variables, not just their bounds, are reasoned about."""

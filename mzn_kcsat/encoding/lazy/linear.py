@@ -2,7 +2,7 @@
 
 from math import gcd
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, Linear, Member
+from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, UNEQUAL, Linear, Member
 from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.csp.presolve import solutions_of_unary
 from mzn_kcsat.encoding.lazy.context import Context
@@ -18,8 +18,13 @@ def encode_linear(context: Context, c: Linear) -> None:
     c = _without_constants(context, c)
     if len(c.variables) == 1:
         _encode_unary(context, c)
-    else:
-        _encode_sum(context, c)
+        return
+    _encode_sum(context, c)
+    if c.control != TRUE:
+        if c.relation is AT_MOST:
+            context.conditional_inequalities.append(c)
+    elif c.relation is UNEQUAL and c.constant == 0 and sorted(c.coefficients) == [-1, 1]:
+        context.unequal_pairs.append(c.variables)
 
 
 def encode_long_sums(context: Context) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from mzn_kcsat.csp.constraints import TRUE
+from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import Cumulative, Disjunctive
 from mzn_kcsat.encoding.lazy.context import Context
 
@@ -18,9 +19,23 @@ def encode_cumulative(context: Context, c: Cumulative) -> None:
     domains = context.domains
     _time_table(context, c)
     # Tasks that each need over half of the resource cannot overlap.
+    small = Domain.between(1, domains[c.capacity].max // 2)
     tasks = zip(c.starts, c.durations, c.demands, strict=True)
-    large = [(s, d) for s, d, r in tasks if 2 * domains[r].min > domains[c.capacity].max]
-    _find_edges(context, large)
+    large = [(s, d, r) for s, d, r in tasks if domains[r].max > 0 and not domains[r] & small]
+    if _suits_edge_finding(context, large):
+        find_edges(context, [(s, _time_in_use(context, d, r)) for s, d, r in large])
+
+
+def _time_in_use(context: Context, duration: int, demand: int) -> int:
+    """The duration, or 0 while an optional task demands nothing."""
+    if context.domains[demand].min > 0:
+        return duration
+    is_present = context.at_least(demand, 1)
+    time = context.new_variable(context.domains[duration] | Domain.between(0, 0))
+    context.linear(is_present, 1, (1, -1), (duration, time), 0)
+    context.linear(TRUE, 1, (1, -1), (time, duration), 0)
+    context.clause(is_present, context.at_most(time, 0))
+    return time
 
 
 def _time_table(context: Context, c: Cumulative) -> None:
@@ -36,10 +51,14 @@ def _time_table(context: Context, c: Cumulative) -> None:
             context.linear(context.at_least(duration, 1), 1, (1, -1), (demand, c.capacity), 0)
 
 
-def _find_edges(context: Context, tasks: Sequence[Task]) -> None:
-    if 3 <= len(tasks) <= _MOST_EDGE_FINDING_TASKS and all(
+def _suits_edge_finding(context: Context, tasks: Sequence[Sequence[int]]) -> bool:
+    return 3 <= len(tasks) <= _MOST_EDGE_FINDING_TASKS and all(
         context.domains[x].magnitude < _LATEST_EDGE_FINDING_TIME for task in tasks for x in task
-    ):
+    )
+
+
+def find_edges(context: Context, tasks: Sequence[Task]) -> None:
+    if _suits_edge_finding(context, tasks):
         starts, durations = zip(*tasks, strict=True)
         context.record("edge_finding", starts, *durations)
 
@@ -47,7 +66,7 @@ def _find_edges(context: Context, tasks: Sequence[Task]) -> None:
 def encode_disjunctive(context: Context, c: Disjunctive) -> None:
     domains = context.domains
     tasks = list(zip(c.starts, c.durations, strict=True))
-    _find_edges(context, tasks)
+    find_edges(context, tasks)
     if len(tasks) > context.limits.ordered_tasks:
         _time_table(context, Cumulative(c.starts, c.durations, [TRUE] * len(tasks), TRUE))
         # A cumulative ignores tasks of length 0, which a strict disjunctive does not.

@@ -1,0 +1,108 @@
+"""Finds the global constraints that a model states pair by pair.
+
+Clause learning needs exponentially many steps to count that n tasks overfill a machine, or that n
+variables lack values. The global's propagator is added beside the pairs, and sees it at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
+
+from mzn_kcsat.csp.constraints import TRUE, Clause
+from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.encoding.lazy.scheduling import find_edges
+
+_SMALLEST_CLIQUE = 5
+# More than this from one variable is the sign of a dense graph with no structure to find.
+_MOST_CLIQUES_EACH = 3
+
+
+class _Order(NamedTuple):
+    """The sum of `earlier`, a start and perhaps a duration, plus the gap is at most `later`."""
+
+    earlier: list[int]
+    gap: int
+    later: int
+
+
+def encode_hidden_all_differents(context: Context) -> None:
+    neighbours: dict[int, set[int]] = defaultdict(set)
+    for pair in context.unequal_pairs:
+        x, y = map(context.resolve, pair)
+        if x != y and min(x, y) >= 0:
+            neighbours[x].add(y)
+            neighbours[y].add(x)
+    for clique in _cliques(neighbours):
+        domains = [context.domains[x] for x in clique]
+        if all(domain.is_bounded for domain in domains):
+            context.record("distinct_bounds", True, clique)
+        if len(clique) == domains[0].size and all(domain == domains[0] for domain in domains):
+            for value in domains[0]:
+                context.clause(*[context.equals(x, value) for x in clique])
+
+
+def encode_hidden_disjunctives(context: Context) -> None:
+    gaps = _gaps_between_starts(context)
+    for clique in _cliques(gaps):
+        lengths = [min(MAX_VALUE, *[gaps[x][y] for y in clique if y != x]) for x in clique]
+        durations = [context.new_variable(Domain.between(length, length)) for length in lengths]
+        find_edges(context, list(zip(clique, durations, strict=True)))
+
+
+def _cliques(neighbours: Mapping[int, Collection[int]]) -> Iterator[list[int]]:
+    """Grows each greedily from one variable's edges that no earlier clique holds."""
+    uncovered = {x: set(others) for x, others in neighbours.items()}
+    for x in sorted(uncovered, key=lambda x: -len(uncovered[x])):
+        for _ in range(_MOST_CLIQUES_EACH):
+            if len(uncovered[x]) < _SMALLEST_CLIQUE - 1:
+                break
+            clique, candidates = [x], sorted(uncovered[x])
+            while candidates:
+                clique.append(candidates[0])
+                adjacent = neighbours[candidates[0]]
+                candidates = [y for y in candidates if y in adjacent]
+            for y in clique:
+                uncovered[y].difference_update(clique)
+            if len(clique) >= _SMALLEST_CLIQUE:
+                yield clique
+
+
+def _gaps_between_starts(context: Context) -> dict[int, dict[int, int]]:
+    """Either x + gaps[x][y] <= y, or y + gaps[y][x] <= x."""
+    orders = dict(_orders(context))
+    gaps: dict[int, dict[int, int]] = defaultdict(dict)
+    for c in context.problem.constraints if orders else ():
+        if type(c) is not Clause or c.control != TRUE or len(c.literals) != 2:
+            continue
+        one, other = (orders.get(context.resolve(literal)) for literal in c.literals)
+        if one is None or other is None or one.later == other.later:
+            continue
+        x, y = other.later, one.later
+        there, back = _least_gap(context, one, x), _least_gap(context, other, y)
+        if there > 0 and back > 0:
+            gaps[x][y], gaps[y][x] = there, back
+    return gaps
+
+
+def _least_gap(context: Context, order: _Order, start: int) -> int:
+    rest = [x for x in order.earlier if x != start]
+    if len(rest) != len(order.earlier) - 1 or not all(context.domains[x].is_bounded for x in rest):
+        return 0
+    return order.gap + sum(context.domains[x].min for x in rest)
+
+
+def _orders(context: Context) -> Iterator[tuple[int, _Order]]:
+    """Literals, with what each implies."""
+    for c in context.conditional_inequalities:
+        terms = zip(c.coefficients, map(context.resolve, c.variables), strict=True)
+        sides: dict[int, list[int]] = {1: [], -1: []}
+        for a, x in terms:
+            if a not in sides or x < 0:
+                break
+            sides[a].append(x)
+        else:
+            if len(sides[-1]) == 1:
+                yield context.resolve(c.control), _Order(sides[1], -c.constant, sides[-1][0])
+            if len(sides[1]) == 1 and c.equivalent:
+                yield context.resolve(~c.control), _Order(sides[-1], c.constant + 1, sides[1][0])
