@@ -46,6 +46,27 @@ public:
         const bool known = snapshot != nullptr && x.variable() < snapshot->integers.size();
         return known ? snapshot->integers[x.variable()] : state_.saved_value(x);
     }
+    // Heading for a whole assignment, an integer takes its value in one decision: ruling out the
+    // others one by one makes deep trees. With saved phases those small steps give shorter proofs.
+    Atom decision_on(Index variable) const {
+        const IntVar x = state_.meaning(variable).x;
+        if (source_ != Phase::Saved && state_.role(variable) != Role::Plain &&
+            !state_.value_literals(x).empty()) {
+            if (const Value wanted = value_for(x); state_.can_be(x, wanted)) {
+                if (wanted == state_.lb(x)) return Atom::at_most(x, wanted);
+                if (wanted == state_.ub(x)) return Atom::at_least(x, wanted);
+                if (const auto equal = state_.find_equals(x, wanted)) return Atom::of(*equal);
+            }
+        }
+        return Atom::of(literal_for(variable));
+    }
+
+private:
+    struct Snapshot {
+        std::vector<std::uint8_t> booleans;
+        std::vector<Value> integers;
+    };
+
     Lit literal_for(Index variable) const {
         const Meaning& about = state_.meaning(variable);
         if (state_.role(variable) == Role::Threshold) {
@@ -56,13 +77,6 @@ public:
         return Lit::of(variable,
                        known ? snapshot->booleans[variable] != 0 : state_.saved_phase(variable));
     }
-
-private:
-    struct Snapshot {
-        std::vector<std::uint8_t> booleans;
-        std::vector<Value> integers;
-    };
-
     const Snapshot* chosen() const {
         if (source_ == Phase::Saved) return nullptr;
         return source_ == Phase::Target ? &target_ : &solution_;

@@ -187,7 +187,7 @@ std::optional<Atom> Solver::choose() {
 std::optional<Atom> Solver::choose_boolean() {
     for (; !activity_.empty(); activity_.pop()) {
         const Index variable = activity_.top();
-        if (!state_.is_assigned(Lit::of(variable))) return Atom::of(phases_.literal_for(variable));
+        if (!state_.is_assigned(Lit::of(variable))) return phases_.decision_on(variable);
         state_.spend(6);
     }
     return std::nullopt;
