@@ -172,6 +172,11 @@ void bind_engine(nb::module_& module) {
         .def("exclude_solution", &Engine::exclude_solution)
         .def("root_bounds", &Engine::root_bounds)
         .def("relaxed_bound", &Engine::relaxed_bound)
+        .def("relaxation_has_left_root",
+             [](Engine& self) {
+                 const Relaxation* const relaxation = self.solver().relaxation();
+                 return relaxation != nullptr && relaxation->has_left_root();
+             })
         .def("statistics", &Engine::statistics)
         .def("start_proof", [](Engine& self) { self.solver().network().clauses().proof().start(); })
         .def("take_proof",

@@ -18,6 +18,6 @@ struct Tour {
 
 // Each adds the cuts that it finds, and returns their number.
 Index add_subtour_cuts(Polytope& polytope, State& state, const Tour& tour);
-Index add_rounding_cuts(Polytope& polytope, State& state);
+Index add_rounding_cuts(Polytope& polytope, State& state, Random& random);
 
 }  // namespace kcsat

@@ -22,6 +22,7 @@ Relaxation::Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& 
                        std::vector<Tour> tours, Random& random)
     : Propagator(Priority::Global),
       state_(state),
+      random_(random),
       cost_(cost),
       polytope_(state, cost, rows, random),
       tours_(std::move(tours)),
@@ -55,12 +56,13 @@ bool Relaxation::propagate(State& state) {
     const Entries factors = outcome == Outcome::Infeasible ? simplex.ray() : simplex.duals();
     if (!is_unchanged && !enforce(polytope_.implied_by(factors))) return false;
 
-    if (state.level() <= root_level_ && !root_bound_) {
+    if (state.level() <= root_level_) {
+        root_bound_ = polytope_.value(0);
         if (outcome == Outcome::Unfinished || (is_optimal_ && add_cuts())) {
             runs_left_ = kRunsPerNode;
-            return true;
+        } else {
+            has_left_root_ = true;
         }
-        root_bound_ = polytope_.value(0);
     } else if (runs_left > 1 && (state.trail_size() > trail_size || (is_optimal_ && add_cuts()))) {
         runs_left_ = runs_left - 1;
     }
@@ -71,18 +73,18 @@ bool Relaxation::add_cuts() {
     if (polytope_.rows().size() > given_rows_ + kMostCuts) return false;
     Index count = 0;
     for (const Tour& tour : tours_) count += add_subtour_cuts(polytope_, state_, tour);
-    if (root_bound_ || state_.level() > root_level_) return count > 0;
-    const double bound = polytope_.value(0);
-    bounds_by_round_.push_back(bound);
+    if (count > 0 || state_.level() > root_level_ || !is_worth_rounding()) return count > 0;
+    bounds_by_round_.push_back(polytope_.value(0));
+    return add_rounding_cuts(polytope_, state_, random_) > 0;
+}
+
+// A better solution narrows the gap, and so can make the answer yes again.
+bool Relaxation::is_worth_rounding() const {
     const std::size_t rounds = bounds_by_round_.size();
-    if (rounds > kMostRounds) return false;
-    if (count > 0) return true;
-    if (rounds > kPatience) {
-        const double earlier = bounds_by_round_[rounds - 1 - kPatience];
-        const double gap = static_cast<double>(state_.ub(cost_)) + 1 - earlier;
-        if (bound - earlier < kLeastProgress * gap) return false;
-    }
-    return add_rounding_cuts(polytope_, state_) > 0;
+    if (rounds < kPatience) return true;
+    const double earlier = bounds_by_round_[rounds - kPatience];
+    const double gap = static_cast<double>(state_.ub(cost_)) + 1 - earlier;
+    return rounds < kMostRounds && polytope_.value(0) - earlier >= kLeastProgress * gap;
 }
 
 bool Relaxation::enforce(const Inequality& inequality) {

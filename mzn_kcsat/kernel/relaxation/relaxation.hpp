@@ -25,8 +25,10 @@ public:
     bool is_due() const { return !is_abandoned_ && (runs_left_ > 0 || epoch_ != state_.epoch()); }
     // Splits a variable with a fractional value. If there is none, the values become the phases.
     std::optional<Atom> branch();
-    // Its bound on the cost at the root, once it has finished adding cuts there.
+    // Its latest bound on the cost at the root.
     std::optional<double> root_bound() const { return root_bound_; }
+    // Whether it has ever finished solving and cutting there.
+    bool has_left_root() const { return has_left_root_; }
     bool is_abandoned() const { return is_abandoned_; }
 
 private:
@@ -51,9 +53,11 @@ private:
     bool enforce(const Inequality& inequality);
     void learn_from_split(Simplex::Outcome outcome);
     bool add_cuts();
+    bool is_worth_rounding() const;
     double expected_gain(Index column, bool is_up, double distance) const;
 
     State& state_;
+    Random& random_;
     IntVar cost_;
     Polytope polytope_;
     std::vector<Tour> tours_;
@@ -64,6 +68,7 @@ private:
     Index runs_left_ = 0;
     bool is_optimal_ = false;
     bool is_abandoned_ = false;
+    bool has_left_root_ = false;
     double last_cost_ = 0;
     double last_ceiling_ = 0;
     std::optional<double> root_bound_;

@@ -1,5 +1,7 @@
-// Mixed-integer rounding (Marchand and Wolsey, Operations Research 2001) of single rows and of rows
-// of the simplex tableau. Floating point only chooses what to round; the rounding is exact.
+// Mixed-integer rounding (Marchand and Wolsey, Operations Research 2001) of single rows, of short
+// sums of rows and of rows of the simplex tableau. Floating point only chooses what to round; the
+// rounding is exact.
+#include "relaxation/aggregation.hpp"
 #include "relaxation/cuts.hpp"
 
 namespace kcsat {
@@ -26,31 +28,23 @@ public:
             if (sign < 0 && row.low != row.high) break;
             begin(sign * row.high);
             for (const auto [column, coefficient] : row.terms) shift(column, sign * coefficient);
-            std::vector<Value> divisors;
-            for (const Shifted& term : shifted_) {
-                const auto size = static_cast<Value>(magnitude(term.coefficient));
-                if (term.distance > kLeastFraction && size > 1 && divisors.size() < kMostDivisors &&
-                    std::find(divisors.begin(), divisors.end(), size) == divisors.end()) {
-                    divisors.push_back(size);
-                }
-            }
-            for (const Value divisor : divisors) round(divisor);
+            round_by_coefficients();
         }
     }
 
-    // The sum of the rows' terms, less their activities, is zero.
+    void try_sum(const Combination& sum) {
+        for (const Value sign : {1, -1}) {
+            begin_with(sum, sign);
+            round_by_coefficients();
+        }
+    }
+
     void try_tableau_row(Index basic) {
         Entries factors = polytope_.simplex().isolate(basic);
         for (Entry& factor : factors) factor.value *= polytope_.column_scale(basic);
         const Combination sum = polytope_.combine(factors, kLargestSum);
         if (sum.scale < 0x1p12 || sum.scale > kLargestSum) return;
-        begin(0);
-        for (const auto [column, coefficient] : sum.terms) shift(column, coefficient);
-        for (const auto [number, multiple] : sum.multiples) {
-            const Polytope::Row& row = polytope_.rows()[number];
-            state_.spend(row.terms.size());
-            shift(number, true, -multiple, {row.low, row.high}, polytope_.activity(number));
-        }
+        begin_with(sum, 1);
         round(static_cast<Value>(sum.scale));
     }
 
@@ -99,6 +93,16 @@ private:
         shifted_.clear();
         bound_ = bound;
     }
+    // The sum of the rows' terms, less their activities, is zero.
+    void begin_with(const Combination& sum, Value sign) {
+        begin(0);
+        for (const auto [column, coefficient] : sum.terms) shift(column, sign * coefficient);
+        for (const auto [number, multiple] : sum.multiples) {
+            const Polytope::Row& row = polytope_.rows()[number];
+            state_.spend(row.terms.size());
+            shift(number, true, -sign * multiple, {row.low, row.high}, polytope_.activity(number));
+        }
+    }
     void shift(Index column, Value coefficient) {
         shift(column, false, coefficient, polytope_.root_range(column), polytope_.value(column));
     }
@@ -111,6 +115,18 @@ private:
         if (range.low == range.high) return;
         shifted_.push_back(
             {number, is_row, sign, origin, sign * coefficient, std::min(above, below)});
+    }
+
+    void round_by_coefficients() {
+        std::vector<Value> divisors;
+        for (const Shifted& term : shifted_) {
+            const auto size = static_cast<Value>(magnitude(term.coefficient));
+            if (term.distance > kLeastFraction && size > 1 && divisors.size() < kMostDivisors &&
+                std::find(divisors.begin(), divisors.end(), size) == divisors.end()) {
+                divisors.push_back(size);
+            }
+        }
+        for (const Value divisor : divisors) round(divisor);
     }
 
     void round(Value divisor) {
@@ -185,10 +201,11 @@ private:
 
 }  // namespace
 
-Index add_rounding_cuts(Polytope& polytope, State& state) {
+Index add_rounding_cuts(Polytope& polytope, State& state, Random& random) {
     Rounder rounder(polytope, state);
     const Simplex& simplex = polytope.simplex();
     for (const Index row : simplex.tight_rows()) rounder.try_row(row - size_of(polytope.columns()));
+    aggregate_rows(polytope, state, random, [&](const Combination& sum) { rounder.try_sum(sum); });
     std::vector<std::pair<double, Index>> fractional;
     for (const Index column : simplex.basic_columns()) {
         const double value = polytope.value(column);

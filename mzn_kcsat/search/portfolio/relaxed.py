@@ -1,5 +1,7 @@
 """Branch and bound on a linear relaxation, whose inferences are learnt from like any others."""
 
+from math import inf
+
 from mzn_kcsat.csp.constraints import variable_of
 from mzn_kcsat.csp.guidance import RestartKind, Restarts
 from mzn_kcsat.csp.presolve import Presolved
@@ -13,7 +15,7 @@ _WORK_PER_NUMBER = 50  # to write the rows
 # It waits for this much work, so that an easy model never pays for the rows.
 _DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
 _PATIENCE = 15_000_000  # the work after which a root that is still unsolved has half its share
-_GREATEST_PROMISE = 8
+_FIRST_PROMISE, _GREATEST_PROMISE = 3, 8
 
 
 class Relaxed(Tactic):
@@ -33,14 +35,15 @@ class Relaxed(Tactic):
     def promise(self) -> float:
         """Rises steeply with the part of the first gap that the bound at the root closes."""
         bench, bound = self.bench, self.bench.engine.kernel.relaxed_bound()
-        if bound is None:
-            return _PATIENCE / (_PATIENCE + self._turns_work)
-        if bound <= bench.first_floor:
-            return 0
+        hope = _FIRST_PROMISE * _PATIENCE / (_PATIENCE + self._turns_work)
+        if bound is not None and (bound == -inf or bench.engine.kernel.relaxation_has_left_root()):
+            hope = 0
+        if bound is None or bound <= bench.first_floor:
+            return hope
         if bench.best is None:
-            return 1
+            return max(hope, 1)
         closed = (bound - bench.first_floor) / max(1, bench.best_cost - bench.first_floor)
-        return _GREATEST_PROMISE * min(1, closed) ** 4
+        return max(hope, _GREATEST_PROMISE * min(1, closed) ** 4)
 
     def turn(self, work: int) -> Turn:
         bench, engine = self.bench, self.bench.engine
