@@ -24,6 +24,8 @@ _TURN_FRACTION_WITH_SOLUTION, _TURN_FRACTION_WITHOUT = 30, 5
 _GREATEST_BONUS = 4.0
 _LEAST_SHARE = 0.02
 
+_Gap = tuple[int, int] | None  # a floor of the cost and the best cost, once there is a solution
+
 
 @dataclass(slots=True)
 class _Entry:
@@ -31,6 +33,15 @@ class _Entry:
     idle_share: float
     bonus: float = 0
     due: float = 0  # work done, over the share it had at the time
+
+
+def _progress(before: _Gap, after: _Gap) -> float:
+    """From 0 to 1: whether a turn narrowed the gap, and by how much."""
+    if before is None or after is None:
+        return 0
+    gap = max(1, before[1] - before[0])
+    found = 0.25 + 10 * (before[1] - after[1]) / gap if after[1] < before[1] else 0
+    return min(1, found + 10 * max(0, after[0] - before[0]) / gap)
 
 
 class Portfolio(Engine):
@@ -55,32 +66,24 @@ class Portfolio(Engine):
         while True:
             entry = min((e for e in self._entries if e.tactic.is_ready()), key=lambda e: e.due)
             now = max(now, entry.due)
-            started, gap = entry.tactic.work(), self._gap()
+            started, gap = entry.tactic.work(), self._gap(entry.tactic)
             fraction = _TURN_FRACTION_WITHOUT if gap is None else _TURN_FRACTION_WITH_SOLUTION
             yield from entry.tactic.turn(_FIRST_TURN + total // fraction)
             spent = entry.tactic.work() - started
             if not total and bench.engine.cost is not None:
                 bench.first_floor = bench.cost_floor
             total += spent
-            entry.bonus = (entry.bonus + _GREATEST_BONUS * self._progress(gap)) / 2
+            progress = _progress(gap, self._gap(entry.tactic))
+            entry.bonus = (entry.bonus + _GREATEST_BONUS * progress) / 2
             share = entry.idle_share * entry.tactic.promise()
             entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)
             if self._between_turns is not None:
                 yield from self._between_turns(bench)
             yield Step.UNDECIDED
 
-    def _gap(self) -> tuple[int, int] | None:
+    def _gap(self, tactic: Tactic) -> _Gap:
         bench = self._bench
-        return None if bench.best is None else (bench.cost_floor, bench.best_cost)
-
-    def _progress(self, before: tuple[int, int] | None) -> float:
-        """From 0 to 1: whether a turn narrowed the gap, and by how much."""
-        after = self._gap()
-        if before is None or after is None:
-            return 0
-        gap = max(1, before[1] - before[0])
-        found = 0.25 + 10 * (before[1] - after[1]) / gap if after[1] < before[1] else 0
-        return min(1, found + 10 * (after[0] - before[0]) / gap)
+        return None if bench.best is None else (tactic.cost_floor(), bench.best_cost)
 
     def step(self) -> Step:
         return next(self._steps)

@@ -2,11 +2,14 @@
 
 Each core becomes one new term, the sum of its members, so the objective is rewritten as search goes
 on (OLL with coefficient elimination; Gange, Berg, Demirović and Stuckey, CPAIOR 2020). Heavy terms
-are assumed first, and new terms wait until no core is left without them.
+are assumed first, and new terms wait until no core is left without them. When cores are slow to
+come, plain search on the rewritten objective alternates with them (Berg, Demirović and Stuckey,
+CPAIOR 2019).
 """
 
 from collections.abc import Callable, Generator
 from functools import cached_property
+from typing import NamedTuple
 
 from mzn_kcsat.csp.constraints import TRUE, variable_of
 from mzn_kcsat.csp.domain import MAX_VALUE, Domain
@@ -22,6 +25,14 @@ _RAISING_CONFLICTS = 100
 _LARGEST_SHRUNK_CORE = 100
 
 
+class _Limit(NamedTuple):
+    """A literal that keeps the rewritten objective below a cost."""
+
+    weights: dict[int, int]
+    cost: int
+    literal: int
+
+
 class Cores(Tactic):
     def __init__(self, bench: Workbench, objective: Callable[[], WeightedSum]) -> None:
         super().__init__(bench)
@@ -29,20 +40,57 @@ class Cores(Tactic):
         self._weights: dict[int, int] | None = None
         self._constant = 0
         self._stratum = 0
+        self._floor: int | None = None  # of the cost, from the cores
+        self._is_stuck = False
+        self._limit: _Limit | None = None
         self._waiting: set[int] = set()
 
     def is_ready(self) -> bool:
-        return self.bench.best is not None and (self._weights is None or len(self._weights) > 1)
+        return self.bench.best is not None and self._weights != {}
+
+    def promise(self) -> float:
+        return 1 if self._floor is None else 1 + self.bench.promise_of(self._floor)
+
+    def cost_floor(self) -> int:
+        """Its own, which may have far to rise before it passes that of the relaxation."""
+        return self.bench.cost_floor if self._floor is None else self._floor
 
     def turn(self, work: int) -> Turn:
         if self._weights is None:
             self._start()
         if not self.is_ready():
             return
+        self._side.engine.use(_STRATEGY)
+        if self._is_stuck:
+            self._is_stuck = False
+            yield from self._descend(work)
+        else:
+            floor = self._floor
+            yield from self._find_cores(work)
+            self._is_stuck = self._floor == floor
+
+    def _descend(self, work: int) -> Turn:
+        end = self._side.work() + work
+        while self._side.work() < end:
+            self._harden()
+            self._side.engine.assume([(~self._limiting_literal(), -1)])
+            if (yield from self._attempt(end - self._side.work())) is Step.EXHAUSTED:
+                yield Step.EXHAUSTED
+
+    def _limiting_literal(self) -> int:
+        engine, cost, limit = self._side.engine, self.bench.best_cost, self._limit
+        if limit is None or (limit.weights, limit.cost) != (self._terms, cost):
+            if limit is not None:
+                engine.require_at_least(~limit.literal, 0)
+            limit = self._limit = _Limit(dict(self._terms), cost, engine.program.new_boolean())
+            self._write_at_most(limit.literal, self._terms, cost - 1 - self._constant)
+            engine.flush()
+        return limit.literal
+
+    def _find_cores(self, work: int) -> Turn:
         engine = self._side.engine
         end = self._side.work() + work
-        engine.use(_STRATEGY)
-        while self.is_ready() and self._side.work() < end:
+        while self._side.work() < end:
             bound, floors = self._harden()
             if bound >= self.bench.best_cost:
                 yield Step.EXHAUSTED
@@ -63,7 +111,7 @@ class Cores(Tactic):
         domains = self.bench.engine.program.domains
         reach = sum(weight * domains[variable_of(x)].magnitude for x, weight in weights.items())
         fits = reach + abs(self._constant) < MAX_VALUE // 4
-        self._weights = dict(weights) if fits else {}
+        self._weights = dict(weights) if fits and len(weights) > 1 else {}
         self._stratum = max(self._weights.values(), default=0)
 
     def work(self) -> int:
@@ -100,6 +148,7 @@ class Cores(Tactic):
         floors = {x: engine.floor_of(x) for x in self._terms}
         bound = self._constant + sum(weight * floors[x] for x, weight in self._terms.items())
         bench.engine.require_at_least(bench.cost, bound)
+        self._floor = bound
         gap = bench.best_cost - 1 - bound
         for x, weight in self._terms.items():
             ceiling, allowed = -engine.floor_of(~x), floors[x] + gap // weight
@@ -150,7 +199,7 @@ class Cores(Tactic):
         if len(core) > 1:
             ceiling = -sum(engine.floor_of(~x) for x in core)
             term = engine.program.new_variable(Domain.between(floor - 1, max(floor, ceiling)))
-            self._write_at_most({**dict.fromkeys(core, 1), ~term: 1}, 0)
+            self._write_at_most(TRUE, {**dict.fromkeys(core, 1), ~term: 1}, 0)
             engine.program.record("prefer_low", [term])
             engine.flush()
             weights[term] = min(weights[x] for x in core)
@@ -175,6 +224,7 @@ class Cores(Tactic):
             engine.require_at_least(term, ceiling + 1)
             leap = 2 * leap + 1
 
-    def _write_at_most(self, weights: dict[int, int], bound: int) -> None:
+    def _write_at_most(self, control: int, weights: dict[int, int], bound: int) -> None:
         coefficients = [weight if x >= 0 else -weight for x, weight in weights.items()]
-        self._side.engine.program.linear(TRUE, 1, coefficients, [*map(variable_of, weights)], bound)
+        variables = [*map(variable_of, weights)]
+        self._side.engine.program.linear(control, 1, coefficients, variables, bound)

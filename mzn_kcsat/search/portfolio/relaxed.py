@@ -14,8 +14,8 @@ _MOST_NUMBERS = 600_000
 _WORK_PER_NUMBER = 50  # to write the rows
 # It waits for this much work, so that an easy model never pays for the rows.
 _DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
-_PATIENCE = 15_000_000  # the work after which a root that is still unsolved has half its share
-_FIRST_PROMISE, _GREATEST_PROMISE = 3, 8
+# Its promise while the root is unsolved, and the work that halves it.
+_FIRST_PROMISE, _PATIENCE = 3, 15_000_000
 
 
 class Relaxed(Tactic):
@@ -33,17 +33,14 @@ class Relaxed(Tactic):
         return self.bench.work() > delay and costs.is_bounded and not costs.is_boolean
 
     def promise(self) -> float:
-        """Rises steeply with the part of the first gap that the bound at the root closes."""
-        bench, bound = self.bench, self.bench.engine.kernel.relaxed_bound()
+        bench, kernel = self.bench, self.bench.engine.kernel
+        bound = kernel.relaxed_bound()
         hope = _FIRST_PROMISE * _PATIENCE / (_PATIENCE + self._turns_work)
-        if bound is not None and (bound == -inf or bench.engine.kernel.relaxation_has_left_root()):
+        if bound == -inf or kernel.relaxation_has_left_root():
             hope = 0
         if bound is None or bound <= bench.first_floor:
             return hope
-        if bench.best is None:
-            return max(hope, 1)
-        closed = (bound - bench.first_floor) / max(1, bench.best_cost - bench.first_floor)
-        return max(hope, _GREATEST_PROMISE * min(1, closed) ** 4)
+        return max(hope, 1 if bench.best is None else bench.promise_of(bound))
 
     def turn(self, work: int) -> Turn:
         bench, engine = self.bench, self.bench.engine

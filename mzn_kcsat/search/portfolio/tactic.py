@@ -15,6 +15,7 @@ from mzn_kcsat.engines.builtin import STEP_WORK, BuiltinEngine
 Turn = Generator[Step, None, None]
 _UNLIMITED = 2**62
 _ADOPTION_CONFLICTS = 1000
+_GREATEST_PROMISE = 8
 
 
 class Workbench:
@@ -42,6 +43,11 @@ class Workbench:
     @property
     def cost_floor(self) -> int:
         return self.engine.floor_of(self.cost)
+
+    def promise_of(self, bound: float) -> float:
+        """Rises steeply with the part of the first gap that a bound on the cost closes."""
+        closed = (bound - self.first_floor) / max(1, self.best_cost - self.first_floor)
+        return _GREATEST_PROMISE * min(1, max(0, closed)) ** 4
 
     def is_improved_by(self, solution: array[int]) -> bool:
         return self.best is None or self.engine.cost_of(solution) < self.best_cost
@@ -83,6 +89,10 @@ class Tactic(ABC):
     def promise(self) -> float:
         """A factor for its idle share."""
         return 1
+
+    def cost_floor(self) -> int:
+        """The bound by which its progress is judged."""
+        return self.bench.cost_floor
 
     def work(self) -> int:
         """A clock that runs during its turns."""
