@@ -57,7 +57,7 @@ bool Relaxation::propagate(State& state) {
     if (!is_unchanged && !enforce(polytope_.implied_by(factors))) return false;
 
     if (state.level() <= root_level_) {
-        root_bound_ = polytope_.value(0);
+        root_bound_ = std::max(polytope_.value(0), root_bound_.value_or(polytope_.value(0)));
         if (outcome == Outcome::Unfinished || (is_optimal_ && add_cuts())) {
             runs_left_ = kRunsPerNode;
         } else {
@@ -185,7 +185,7 @@ double Relaxation::expected_gain(Index column, bool is_up, double distance) cons
 }
 
 std::optional<Atom> Relaxation::branch() {
-    if (is_abandoned_) return std::nullopt;
+    if (is_abandoned_ || is_resting()) return std::nullopt;
     const std::vector<Variable>& columns = polytope_.columns();
     Index best = kNone;
     double best_score = 0;
@@ -218,6 +218,7 @@ std::optional<Atom> Relaxation::branch() {
             }
         }
         state_.spend(columns.size());
+        resting_in_ = descent();
         return std::nullopt;
     }
     const double value = polytope_.value(best);

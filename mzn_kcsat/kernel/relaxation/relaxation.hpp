@@ -22,10 +22,13 @@ public:
     bool explains_cheaply(Index /*detail*/) const override { return false; }
     bool holds(const Assignment& values) const override;
 
-    bool is_due() const { return !is_abandoned_ && (runs_left_ > 0 || epoch_ != state_.epoch()); }
-    // Splits a variable with a fractional value. If there is none, the values become the phases.
+    bool is_due() const {
+        return !is_abandoned_ && !is_resting() && (runs_left_ > 0 || epoch_ != state_.epoch());
+    }
+    // Splits a variable with a fractional value. If there is none, the values become the phases,
+    // and it rests while search follows them: until the next backtrack.
     std::optional<Atom> branch();
-    // Its latest bound on the cost at the root.
+    // Its best bound so far on the cost at the root.
     std::optional<double> root_bound() const { return root_bound_; }
     // Whether it has ever finished solving and cutting there.
     bool has_left_root() const { return has_left_root_; }
@@ -50,6 +53,9 @@ private:
         Index first_detail;  // the notes on its inferences count on from here
     };
 
+    // The epoch counts decisions and backtracks, so only a backtrack moves this.
+    std::uint64_t descent() const { return state_.epoch() - state_.level(); }
+    bool is_resting() const { return resting_in_ == descent(); }
     bool enforce(const Inequality& inequality);
     void learn_from_split(Simplex::Outcome outcome);
     bool add_cuts();
@@ -65,6 +71,7 @@ private:
     Index root_level_ = 0;  // the range of unbounded integers, if any, is assumed first
 
     std::uint64_t epoch_ = 0;
+    std::uint64_t resting_in_ = 0;
     Index runs_left_ = 0;
     bool is_optimal_ = false;
     bool is_abandoned_ = false;

@@ -5,6 +5,7 @@ from math import inf
 from mzn_kcsat.csp.constraints import variable_of
 from mzn_kcsat.csp.guidance import RestartKind, Restarts
 from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.engines.base import Step
 from mzn_kcsat.engines.builtin import Order, Strategy
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
 
@@ -14,7 +15,10 @@ _MOST_NUMBERS = 600_000
 _WORK_PER_NUMBER = 50  # to write the rows
 # It waits for this much work, so that an easy model never pays for the rows.
 _DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
-# Its promise while the root is unsolved, and the work that halves it.
+# Even a weak bound may guide a dive to a good solution.
+_DIVE_CONFLICTS = 30
+_LONGEST_DIVE = 20  # in turns
+# Its promise until that dive has failed, and the work that halves it.
 _FIRST_PROMISE, _PATIENCE = 3, 15_000_000
 
 
@@ -24,6 +28,7 @@ class Relaxed(Tactic):
         self._problem = problem
         self._size: int | None = None
         self._turns_work = 0
+        self._fruitless = 0  # conflicts since it last found a solution
 
     def is_ready(self) -> bool:
         if self._size is not None:
@@ -36,7 +41,8 @@ class Relaxed(Tactic):
         bench, kernel = self.bench, self.bench.engine.kernel
         bound = kernel.relaxed_bound()
         hope = _FIRST_PROMISE * _PATIENCE / (_PATIENCE + self._turns_work)
-        if bound == -inf or kernel.relaxation_has_left_root():
+        has_dived = kernel.relaxation_has_left_root() and self._fruitless >= _DIVE_CONFLICTS
+        if bound == -inf or has_dived:
             hope = 0
         if bound is None or bound <= bench.first_floor:
             return hope
@@ -54,5 +60,15 @@ class Relaxed(Tactic):
         end = bench.work() + work
         engine.assume()
         engine.use(_STRATEGY)
+        kernel, best, first_conflict = engine.kernel, bench.best, engine.kernel.conflicts()
         while self._size and bench.work() < end:
-            yield from bench.attempt(end - bench.work())
+            conflicts = kernel.conflicts()
+            step = yield from bench.attempt(end - bench.work())
+            self._fruitless += kernel.conflicts() - conflicts
+            if step is Step.SOLUTION:
+                self._fruitless = 0
+        # A dive that is cut short has learnt nothing, and would only be repeated.
+        has_learnt = bench.best is not best or kernel.conflicts() > first_conflict
+        if self._size and kernel.relaxation_has_left_root() and not has_learnt:
+            yield from bench.attempt(_LONGEST_DIVE * work, _DIVE_CONFLICTS)
+            self._fruitless += 0 if bench.best is not best else _DIVE_CONFLICTS
