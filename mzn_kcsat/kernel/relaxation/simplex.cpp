@@ -10,7 +10,7 @@ constexpr double kSmallestPivot = 1e-7;
 constexpr double kPerturbation = 1e-6;
 constexpr double kHeaviestWeight = 1e8;
 constexpr Index kPivotsBetweenRebuilds = 2000;
-constexpr Index kLargestBasis = 2500;  // 50 MB
+constexpr double kNegligible = 1e-11;
 
 }  // namespace
 
@@ -77,7 +77,7 @@ void Simplex::trace_moves() {
     for (const Index variable : moves_.used()) {
         const double move = moves_[variable];
         if (!is_column(variable)) {
-            tight_moves_.add(places_[variable], move);
+            tight_moves_.add(variable, move);
             continue;
         }
         work_ += columns_[variable].size();
@@ -85,26 +85,26 @@ void Simplex::trace_moves() {
             if (places_[row] == kNone) {
                 slack_moves_.add(row, coefficient * move);
             } else {
-                tight_moves_.add(places_[row], -coefficient * move);
+                tight_moves_.add(row, -coefficient * move);
             }
         }
     }
     moves_.clear();
     factors_.clear();
-    for (const Index q : tight_moves_.used()) factors_.push_back({q, tight_moves_[q]});
-    inverse_.combine_columns(factors_, basic_moves_);
-    for (const auto [p, move] : basic_moves_) {
-        work_ += 1 + columns_[basic_[p]].size() / 2;
-        for (const auto [row, coefficient] : columns_[basic_[p]]) {
+    for (const Index row : tight_moves_.used()) factors_.push_back({row, tight_moves_[row]});
+    keep_members(inverse_.combine_columns(factors_), basic_moves_);
+    for (const auto [column, move] : basic_moves_) {
+        work_ += 1 + columns_[column].size() / 2;
+        for (const auto [row, coefficient] : columns_[column]) {
             if (places_[row] == kNone) slack_moves_.add(row, coefficient * move);
         }
     }
 }
 
 void Simplex::apply_moves(double step) {
-    for (const auto [p, move] : basic_moves_) {
-        values_[basic_[p]] += step * move;
-        suspect(basic_[p]);
+    for (const auto [column, move] : basic_moves_) {
+        values_[column] += step * move;
+        suspect(column);
     }
     for (const Index row : slack_moves_.used()) {
         values_[row] += step * slack_moves_[row];
@@ -143,13 +143,13 @@ Index Simplex::choose_leaving() {
 void Simplex::express_over_rows(Index leaving) {
     factors_.clear();
     if (is_column(leaving)) {
-        factors_.push_back({places_[leaving], 1});
+        factors_.push_back({leaving, 1});
     } else {
         for (const auto [column, coefficient] : rows_[leaving - column_count_]) {
-            if (places_[column] != kNone) factors_.push_back({places_[column], coefficient});
+            if (places_[column] != kNone) factors_.push_back({column, coefficient});
         }
     }
-    inverse_.combine_rows(factors_, row_slopes_);
+    keep_members(inverse_.combine_rows(factors_), row_slopes_);
 }
 
 // Writes a basic variable in terms of the others. The slopes of basic columns mean nothing.
@@ -161,9 +161,9 @@ void Simplex::express(Index leaving) {
             slopes_.add(column, coefficient);
         }
     }
-    for (const auto [q, slope] : row_slopes_) {
-        const Entries& row = rows_[tight_[q] - column_count_];
-        slopes_.add(tight_[q], slope);
+    for (const auto [tight, slope] : row_slopes_) {
+        const Entries& row = rows_[tight - column_count_];
+        slopes_.add(tight, slope);
         for (const auto [column, coefficient] : row) slopes_.add(column, -slope * coefficient);
         work_ += 1 + row.size() / 3;
     }
@@ -225,9 +225,9 @@ bool Simplex::pivot(Index leaving, Index entering) {
         weights_[variable] = std::max(weights_[variable], move * move * unit);
     };
     double traced = slack_moves_[leaving];
-    for (const auto [p, move] : basic_moves_) {
-        if (basic_[p] == leaving) traced = move;
-        weigh(basic_[p], move);
+    for (const auto [column, move] : basic_moves_) {
+        if (column == leaving) traced = move;
+        weigh(column, move);
     }
     for (const Index row : slack_moves_.used()) weigh(row, slack_moves_[row]);
     if (!(std::abs(traced - slope) <= 1e-5 * std::abs(slope) + 1e-9)) return false;
@@ -247,16 +247,14 @@ bool Simplex::pivot(Index leaving, Index entering) {
 // Needs `row_slopes_` of the leaving variable and `basic_moves_` of the entering one.
 void Simplex::exchange(Index leaving, Index entering, double slope) {
     if (is_column(entering)) {
-        inverse_.append_row();
         places_[entering] = size_of(basic_);
         basic_.push_back(entering);
-        basic_moves_.push_back({places_[entering], 1});
+        basic_moves_.push_back({entering, 1});
     }
     if (!is_column(leaving)) {
-        inverse_.append_column();
         places_[leaving] = size_of(tight_);
         tight_.push_back(leaving);
-        row_slopes_.push_back({places_[leaving], -1});
+        row_slopes_.push_back({leaving, -1});
     }
     inverse_.add_product(basic_moves_, row_slopes_, -1 / slope);
     const auto remove = [&](std::vector<Index>& list, Index variable) {
@@ -265,47 +263,54 @@ void Simplex::exchange(Index leaving, Index entering, double slope) {
         places_[list[place]] = place;
         places_[variable] = kNone;
         list.pop_back();
-        return place;
     };
-    if (is_column(leaving)) inverse_.remove_row(remove(basic_, leaving));
-    if (!is_column(entering)) inverse_.remove_column(remove(tight_, entering));
+    if (is_column(leaving)) remove(basic_, leaving);
+    if (!is_column(entering)) remove(tight_, entering);
+}
+
+// Returns false if a singular part of the basis had to be dropped.
+bool Simplex::factorise() {
+    std::vector<Entries> matrix(tight_.size());
+    for (Index place = 0; place < basic_.size(); ++place) {
+        for (const auto [row, coefficient] : columns_[basic_[place]]) {
+            if (places_[row] != kNone) matrix[places_[row]].push_back({place, coefficient});
+        }
+        work_ += columns_[basic_[place]].size() / 2;
+    }
+    for (const Index row : tight_) places_[row] = kNone;
+    for (const Index column : basic_) places_[column] = kNone;
+    const std::size_t size = tight_.size();
+    inverse_.factorise(std::move(matrix), tight_, basic_);
+    for (Index place = 0; place < basic_.size(); ++place) {
+        places_[basic_[place]] = places_[tight_[place]] = place;
+    }
+    return basic_.size() == size;
+}
+
+// Leaves out what only rounding errors put there.
+void Simplex::keep_members(const Scatter<double>& vector, Entries& members) const {
+    members.clear();
+    for (const Index variable : vector.used()) {
+        if (std::abs(vector[variable]) > kNegligible && places_[variable] != kNone) {
+            members.push_back({variable, vector[variable]});
+        }
+    }
 }
 
 // Computes everything again from the choice of basis, less any part of it that is singular.
 void Simplex::rebuild() {
     pivots_since_rebuild_ = 0;
     moves_.clear();
-    std::vector<Index> wanted = std::exchange(basic_, {});
-    std::vector<bool> was_tight(values_.size());
-    for (const Index row : std::exchange(tight_, {})) was_tight[row] = true;
-    std::fill(places_.begin(), places_.end(), kNone);
-    inverse_.clear();
-    std::stable_sort(wanted.begin(), wanted.end(), [&](Index one, Index other) {
-        return columns_[one].size() < columns_[other].size();
-    });
-    for (const Index column : wanted) {
-        moves_.add(column, 1);
-        trace_moves();
-        Index best = kNone;
-        double steepest = kSmallestPivot;
-        for (const Index row : slack_moves_.used()) {
-            if (!was_tight[row] || std::abs(slack_moves_[row]) <= steepest) continue;
-            best = row;
-            steepest = std::abs(slack_moves_[row]);
-        }
-        if (best == kNone) continue;
-        express_over_rows(best);
-        exchange(best, column, slack_moves_[best]);
-    }
+    factorise();
 
     factors_.clear();
-    for (Index p = 0; p < basic_.size(); ++p) factors_.push_back({p, costs_[basic_[p]]});
-    inverse_.combine_rows(factors_, row_slopes_);
+    for (const Index column : basic_) factors_.push_back({column, costs_[column]});
+    keep_members(inverse_.combine_rows(factors_), row_slopes_);
     reduced_costs_ = costs_;
     reduced_costs_.resize(values_.size());
-    for (const auto [q, dual] : row_slopes_) {
-        reduced_costs_[tight_[q]] = dual;
-        for (const auto [column, coefficient] : rows_[tight_[q] - column_count_]) {
+    for (const auto [tight, dual] : row_slopes_) {
+        reduced_costs_[tight] = dual;
+        for (const auto [column, coefficient] : rows_[tight - column_count_]) {
             reduced_costs_[column] -= dual * coefficient;
         }
     }
@@ -327,20 +332,23 @@ void Simplex::rebuild() {
 
 Simplex::Outcome Simplex::solve(double cutoff, std::uint64_t work_limit) {
     for (last_pivots_ = 0;; ++last_pivots_, work_ += 20 + inverse_.take_work()) {
-        if (pivots_since_rebuild_ > kPivotsBetweenRebuilds + 4 * basic_.size()) rebuild();
+        const bool is_worn = pivots_since_rebuild_ > kPivotsBetweenRebuilds;
+        if (is_worn || (inverse_.is_stale() && !factorise())) rebuild();
+        if (inverse_.is_too_dense()) return Outcome::TooLarge;
         settle();
         if (values_[0] > cutoff) return Outcome::CutOff;
         leaving_ = choose_leaving();
         if (leaving_ == kNone) return Outcome::Optimal;
         if (work_ > work_limit) return Outcome::Unfinished;
-        if (basic_.size() >= kLargestBasis) return Outcome::TooLarge;
         direction_ = values_[leaving_] < lows_[leaving_] ? 1 : -1;
         express(leaving_);
         const Index entering = choose_entering(violation(leaving_));
         if (entering == kNone) return Outcome::Infeasible;
         ++pivots_since_rebuild_;
         if (pivot(leaving_, entering)) continue;
-        if (pivots_since_rebuild_ == 1) basic_.clear();  // the basis itself is at fault
+        if (pivots_since_rebuild_ == 1) {  // the basis itself is at fault
+            for (const Index column : std::exchange(basic_, {})) places_[column] = kNone;
+        }
         rebuild();
     }
 }
@@ -357,8 +365,8 @@ Entries Simplex::duals() const {
 Entries Simplex::ray() const {
     Entries factors;
     if (!is_column(leaving_)) factors.push_back({leaving_ - column_count_, direction_});
-    for (const auto [q, slope] : row_slopes_) {
-        factors.push_back({tight_[q] - column_count_, -direction_ * slope});
+    for (const auto [tight, slope] : row_slopes_) {
+        factors.push_back({tight - column_count_, -direction_ * slope});
     }
     return factors;
 }
@@ -366,7 +374,7 @@ Entries Simplex::ray() const {
 Entries Simplex::isolate(Index column) {
     express_over_rows(column);
     Entries factors;
-    for (const auto [q, slope] : row_slopes_) factors.push_back({tight_[q] - column_count_, slope});
+    for (const auto [tight, slope] : row_slopes_) factors.push_back({tight - column_count_, slope});
     return factors;
 }
 

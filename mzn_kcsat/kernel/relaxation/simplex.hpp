@@ -58,6 +58,8 @@ private:
     bool pivot(Index leaving, Index entering);
     void exchange(Index leaving, Index entering, double slope);
     void rebuild();
+    bool factorise();
+    void keep_members(const Scatter<double>& vector, Entries& members) const;
 
     Index column_count_;
     std::vector<Entries> rows_;
@@ -84,9 +86,9 @@ private:
     std::uint64_t work_ = 0;
 
     Scatter<double> moves_;        // of non-basic variables, not yet passed on
-    Entries basic_moves_;          // what they cause, by place
-    Scatter<double> slack_moves_;  // and by variable
-    Entries row_slopes_;           // of the leaving variable, by place of tight row
+    Entries basic_moves_;          // what they cause in columns
+    Scatter<double> slack_moves_;  // and in rows
+    Entries row_slopes_;           // of the leaving variable, by tight row
     Scatter<double> slopes_;       // and by any variable
     Scatter<double> tight_moves_;
     Entries factors_;

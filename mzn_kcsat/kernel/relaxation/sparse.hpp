@@ -1,6 +1,9 @@
 // A vector of which few entries are used at a time.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
 #include <vector>
 
 #include "core/types.hpp"
