@@ -1,5 +1,7 @@
 """Each tactic of free search, alone and together, against brute force and closed forms."""
 
+import random
+from array import array
 from itertools import combinations
 from math import comb
 
@@ -7,18 +9,23 @@ import pytest
 
 from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Member, Power, Product
 from mzn_kcsat.csp.domain import INTEGERS, Domain
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.csp.guidance import Branching, Choice, Selection
+from mzn_kcsat.csp.model import Model, Objective
 from mzn_kcsat.csp.objective import as_weighted_sum
 from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.encoding import lazy
+from mzn_kcsat.engines.base import Step
+from mzn_kcsat.engines.builtin import BuiltinEngine
 from mzn_kcsat.search import portfolio
 from mzn_kcsat.search.portfolio import relaxed
 from mzn_kcsat.search.portfolio.cores import Cores
 from mzn_kcsat.search.portfolio.descent import Descent
 from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
+from mzn_kcsat.search.portfolio.tactic import Workbench
 from mzn_kcsat.search.run import Run, Status
 from mzn_kcsat.settings import Settings
-from support.objectives import assignment_model, weighted_model
-from support.oracle import optimum, solve_all
+from support.objectives import add_sum, assignment_model, weighted_model
+from support.oracle import brute_force, optimum, solve_all
 
 
 @pytest.fixture(autouse=True)
@@ -179,3 +186,40 @@ def test_cycle_of_differences_on_wide_domains_is_refuted_without_creeping():
     run = Run(model, Settings())
     assert not list(run.solutions())
     assert run.engine_statistics["propagations"] < 10_000
+
+
+def test_conflicts_after_long_runs_of_small_bound_changes_are_explained():
+    for seed in range(10):
+        rng, model = random.Random(seed), Model()
+        switches = [model.new_boolean() for _ in range(3)]
+        x, y = (model.new_variable(Domain.between(0, 100)) for _ in range(2))
+        for at, switch in enumerate(switches):
+            gap, pair = rng.choice(switches), (x, y) if at % 2 else (y, x)
+            steep = rng.randint(60, 200)
+            slopes = (steep + rng.randint(-1, 1), -steep, rng.randint(0, steep))
+            model.add(Linear(slopes, (*pair, gap), AT_MOST, -rng.randint(0, 1), switch))
+        model.shown = switches
+        model.guidance.branchings = [Branching(switches, Selection.INPUT_ORDER, Choice.MAX)]
+        found = solve_all(model, seed=seed, check_explanations=True)
+        assert {v[1:4] for v in found} == {v[1:4] for v in brute_force(model)}, seed
+
+
+def test_cores_go_on_once_they_have_merged_into_one_term():
+    model = Model()
+    missing = [model.new_boolean() for _ in range(8)]
+    sits = [[model.new_boolean() for _ in range(4)] for _ in missing]
+    for is_missing, row in zip(missing, sits, strict=True):
+        model.add(Clause([is_missing, *row]))
+    for one, other in combinations(sits, 2):
+        for here, also in zip(one, other, strict=True):
+            model.add(Clause((~here, ~also)))
+    model.objective = Objective(add_sum(model, [1] * len(missing), missing), maximise=False)
+    problem = presolve(model)
+    bench = Workbench(BuiltinEngine(model, lazy.encode(problem, "auto"), 0), model, 0)
+    bench.best = array("q", [len(missing)] * len(model.domains))
+    bench.is_improved_by = lambda solution: False
+    cores = Cores(bench, lambda: as_weighted_sum(problem, bench.cost))
+    for _ in range(20):
+        if cores.is_ready():
+            assert set(cores.turn(200_000)) <= {Step.UNDECIDED}
+    assert bench.cost_floor == 4

@@ -121,3 +121,46 @@ def test_an_unbounded_integer_does_not_stop_the_relaxation():
     found, engine = solve_relaxed(model)
     assert found == best
     assert best <= -engine.kernel.relaxed_bound() + 0.01 < 1.2 * best
+
+
+def lot_sizing(seed, periods):
+    """A model of when to produce, and its least cost by Wagner and Whitin's recursion."""
+    rng, model = random.Random(seed), Model()
+    demands = [rng.randint(5, 60) for _ in range(periods)]
+    set_ups = [rng.randint(50, 300) for _ in range(periods)]
+    most, stock, terms = sum(demands), model.constant(0), []
+    for demand, set_up in zip(demands, set_ups, strict=True):
+        made, left = (model.new_variable(Domain.between(0, most)) for _ in range(2))
+        runs = model.new_boolean()
+        model.add(Linear((1, 1, -1), (stock, made, left), EQUAL, demand))
+        model.add(Linear((1, -most), (made, runs), AT_MOST, 0))
+        terms += [(set_up, runs), (1, left)]
+        stock = left
+    model.objective = Objective(add_sum(model, *zip(*terms, strict=True)), maximise=False)
+    least = [0]
+    for end in range(1, periods + 1):
+        held = [sum(wait * d for wait, d in enumerate(demands[at:end])) for at in range(end)]
+        least.append(min(least[at] + set_ups[at] + held[at] for at in range(end)))
+    return model, least[-1]
+
+
+def test_cuts_on_sums_of_rows_nearly_prove_a_production_plan():
+    bounds = bests = 0
+    for seed in range(10):
+        model, best = lot_sizing(seed, 24)
+        found, engine = solve_relaxed(model, seed, audited=seed == 0)
+        assert found == best, seed
+        bounds, bests = bounds + engine.kernel.relaxed_bound(), bests + best
+    assert 0.97 * bests < bounds < bests + 1
+
+
+def test_a_basis_of_thousands_of_rows_is_solved():
+    # The rows that ask for 5 pair the nodes off, and 5, 0, 5, 0, ... meets the other rows too.
+    model, size = Model(), 6000
+    nodes = [model.new_variable(Domain.between(0, 9)) for _ in range(size)]
+    for at, node in enumerate(nodes):
+        model.add(Linear((-1, -1), (node, nodes[at - 1]), AT_MOST, -3 - 2 * (at % 2)))
+    model.objective = Objective(add_sum(model, [1] * size, nodes), maximise=False)
+    best, engine = solve_relaxed(model)
+    assert best == 5 * size // 2
+    assert engine.kernel.relaxed_bound() == pytest.approx(best, abs=1)

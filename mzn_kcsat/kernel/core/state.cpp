@@ -184,16 +184,7 @@ bool State::raise_strictly(IntVar x, Wide bound, Reason reason) {
 
 [[gnu::flatten]] void State::push_bound(IntVar x, Value bound, Reason reason) {
     const Index position = next_position();
-    const Index previous = last_change_[x.code];
-    BoundChange change{lb(x), bound, x, trail_size(), previous, previous, 1};
-    if (previous != kNone) {
-        const BoundChange& last = changes_[previous];
-        if (last.shortcut != kNone && changes_[last.shortcut].reach == last.reach) {
-            change.shortcut = changes_[last.shortcut].shortcut;
-            change.reach = 2 * last.reach + 1;
-        }
-    }
-    changes_.push_back(change);
+    changes_.push_back({lb(x), bound, x, trail_size(), last_change_[x.code]});
     last_change_[x.code] = size_of(changes_) - 1;
     events_.push_back({x.code, last_change_[x.code], level(), reason});
     lower_[x.code] = bound;
@@ -252,6 +243,31 @@ bool State::settle_on_value(IntVar x, Index point) {
     return raise(x, Wide{points[last].value} + 1, {Reason::Kind::Skipped, x.code, point});
 }
 
+const std::vector<Index>& State::history_of(IntVar x) const {
+    std::vector<Index>& history = histories_[x.code];
+    const auto known = static_cast<std::ptrdiff_t>(history.size());
+    const Index newest = history.empty() ? kNone : history.back();
+    for (Index change = last_change_[x.code]; change != newest;
+         change = changes_[change].previous) {
+        history.push_back(change);
+    }
+    std::reverse(history.begin() + known, history.end());
+    return history;
+}
+
+[[gnu::noinline]] Index State::search_by_bound(IntVar x, Value bound) const {
+    const std::vector<Index>& history = history_of(x);
+    return *std::partition_point(history.begin(), history.end(),
+                                 [&](Index change) { return changes_[change].after < bound; });
+}
+
+[[gnu::noinline]] Index State::search_by_position(IntVar x, Index position) const {
+    const std::vector<Index>& history = history_of(x);
+    return *std::partition_point(history.begin(), history.end(), [&](Index change) {
+        return changes_[change].position < position;
+    });
+}
+
 void State::open_level() {
     levels_.push_back({trail_size(), size_of(stored_premises_), size_of(remembered_)});
     ++epoch_;
@@ -260,6 +276,7 @@ void State::open_level() {
 void State::forget_root_events() {
     for (const BoundChange& change : changes_) last_change_[change.x.code] = kNone;
     changes_.clear();
+    histories_.clear();
     events_.resize(1);
     stored_premises_.clear();
 }

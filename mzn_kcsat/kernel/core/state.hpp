@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -49,10 +50,6 @@ struct BoundChange {
     IntVar x;
     Index position;
     Index previous;  // the change of x before this one, or kNone
-    // An earlier change of x, or kNone, and how many steps back it lies. These shortcuts let a long
-    // history be searched in logarithmic time (Myers, Information Processing Letters 1983).
-    Index shortcut;
-    Index reach;
 };
 
 // An inference that contradicted the trail. Its reason and `opposing` cannot all hold.
@@ -190,17 +187,31 @@ public:
     Index position_of(Lit literal) const { return positions_[literal.variable()]; }
     Index position_of(IntVar x, Value bound) const {
         if (bound <= root_lb(x)) return 0;
-        return earliest_change(x, [=](const BoundChange& at) { return at.after >= bound; })
-            ->position;
+        const BoundChange* change = &changes_[last_change_[x.code]];
+        for (Index steps = 0; change->before >= bound; ++steps) {
+            if (steps == kLongestWalk) return changes_[search_by_bound(x, bound)].position;
+            change = &changes_[change->previous];
+        }
+        return change->position;
     }
     // The last change of x before a position, or kNone.
     Index change_before(IntVar x, Index position) const {
-        const BoundChange* const change = first_change_from(x, position);
-        return change != nullptr ? change->previous : last_change_[x.code];
+        Index change = last_change_[x.code];
+        for (Index steps = 0; change != kNone && changes_[change].position >= position; ++steps) {
+            if (steps == kLongestWalk) return changes_[search_by_position(x, position)].previous;
+            change = changes_[change].previous;
+        }
+        return change;
     }
     Value lb_before(IntVar x, Index position) const {
-        const BoundChange* const change = first_change_from(x, position);
-        return change != nullptr ? change->before : lb(x);
+        Value bound = lb(x);
+        Index change = last_change_[x.code];
+        for (Index steps = 0; change != kNone && changes_[change].position >= position; ++steps) {
+            if (steps == kLongestWalk) return changes_[search_by_position(x, position)].before;
+            bound = changes_[change].before;
+            change = changes_[change].previous;
+        }
+        return bound;
     }
     bool true_before(Lit literal, Index position) const {
         return is_true(literal) && position_of(literal) < position;
@@ -241,21 +252,13 @@ private:
         Index remembered;
     };
 
-    // The test must hold for all changes of x from some point on. Null if it holds for none.
-    template <class Test>
-    const BoundChange* earliest_change(IntVar x, Test holds) const {
-        const BoundChange* found = nullptr;
-        for (Index at = last_change_[x.code]; at != kNone && holds(changes_[at]);) {
-            found = &changes_[at];
-            const bool may_skip =
-                found->reach > 1 && found->shortcut != kNone && holds(changes_[found->shortcut]);
-            at = may_skip ? found->shortcut : found->previous;
-        }
-        return found;
-    }
-    const BoundChange* first_change_from(IntVar x, Index position) const {
-        return earliest_change(x, [=](const BoundChange& at) { return at.position >= position; });
-    }
+    // Further back than this, the changes of an integer are listed and searched by halving.
+    static constexpr Index kLongestWalk = 32;
+    const std::vector<Index>& history_of(IntVar x) const;
+    // The first change of x that reaches a bound, or a position. There must be one.
+    Index search_by_bound(IntVar x, Value bound) const;
+    Index search_by_position(IntVar x, Index position) const;
+
     Index next_position() const { return levels_.empty() ? 0 : trail_size(); }
     void set_true(Lit literal, Index position) {
         set_truth(literal, position);
@@ -293,6 +296,7 @@ private:
 
     std::vector<Event> events_;  // position 0 stands for all that holds at the root
     std::vector<BoundChange> changes_;
+    mutable std::map<Index, std::vector<Index>> histories_;  // dropped when changes are undone
     std::vector<Level> levels_;
     std::vector<Lit> literal_queue_;
     std::vector<Atom> stored_premises_;
@@ -335,6 +339,7 @@ void State::backtrack(Index target, Callback on_unassigned) {
     for (; remembered_.size() > mark.remembered; remembered_.pop_back()) {
         *remembered_.back().first = remembered_.back().second;
     }
+    histories_.clear();
     events_.resize(mark.events);
     stored_premises_.resize(mark.stored_premises);
     levels_.resize(target);

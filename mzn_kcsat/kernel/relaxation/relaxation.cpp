@@ -16,6 +16,20 @@ constexpr double kLeastProgress = 0.02;
 constexpr std::size_t kMostCuts = 2000;
 constexpr Index kMostKeptTerms = 4'000'000;  // about 100 MB, for explanations
 
+// Search takes the phase of a literal about an integer from the integer's value.
+void prefer(State& state, Lit literal) {
+    state.save_phase(literal);
+    const Role role = state.role(literal.variable());
+    if (role == Role::Equality && !literal.negated()) {
+        const Meaning& about = state.meaning(literal.variable());
+        state.save_value(about.x, about.value);
+    } else if (role == Role::Threshold) {
+        const Atom bound = state.bound_of(literal);
+        state.save_value(bound.integer(),
+                         std::max(bound.value, state.saved_value(bound.integer())));
+    }
+}
+
 }  // namespace
 
 Relaxation::Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows,
@@ -214,7 +228,7 @@ std::optional<Atom> Relaxation::branch() {
             if (variable.is_integer) {
                 state_.save_value(variable.integer(), value);
             } else {
-                state_.save_phase(value > 0 ? variable.literal() : ~variable.literal());
+                prefer(state_, value > 0 ? variable.literal() : ~variable.literal());
             }
         }
         state_.spend(columns.size());
