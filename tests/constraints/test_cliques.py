@@ -42,7 +42,7 @@ def order_literal(model, rng, start, duration, gap, later):
 
 
 def test_pairs_of_orders_keep_every_solution(records):
-    for seed in range(150):
+    for seed in range(210):
         rng, model = random.Random(seed), Model()
         count = 3 if seed % 30 else 4
         starts = [model.new_variable(Domain.between(rng.randint(-1, 1), 4)) for _ in range(count)]

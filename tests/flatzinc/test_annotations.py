@@ -149,7 +149,7 @@ def luby(count):
     ],
 )
 def test_restarts(annotation, intervals):
-    # Each pair of pigeons has its own disjunction, so that only search refutes them.
+    # With a disjunction for each pair of pigeons, only search refutes them in the lazy encoding.
     names = [f"x{at}" for at in range(8)]
     text = "".join(f"var 1..7: {x};" for x in names)
     for x, y in combinations(names, 2):
@@ -157,7 +157,8 @@ def test_restarts(annotation, intervals):
         text += f"var bool: {y}{x}; constraint int_lin_le_imp([1,-1],[{y},{x}],-1,{y}{x});"
         text += f"constraint bool_clause([{x}{y},{y}{x}],[]);"
     search = f"int_search([{','.join(names)}],input_order,indomain_min,complete)"
-    run = Run(parse_flatzinc(f"{text}solve :: {search} :: {annotation} satisfy;").model, Settings())
+    model = parse_flatzinc(f"{text}solve :: {search} :: {annotation} satisfy;").model
+    run = Run(model, Settings(encoding="lazy"))
     assert list(run.solutions()) == []
     failures = run.engine_statistics["failures"]
     assert failures > 200
