@@ -48,7 +48,7 @@ class Engine:
     def root_bounds(self, variable: int, /) -> tuple[int, int]: ...
     def relaxation_has_left_root(self) -> bool: ...
     def relaxed_bound(self) -> float | None:
-        """The relaxation's cost at the root: None until that is known, -inf if it gave up."""
+        """The relaxation's best bound at the root: None until it has run, -inf if it gave up."""
 
     def core(self) -> list[int]:
         """After False: the numbers of the assumptions that cannot hold together."""

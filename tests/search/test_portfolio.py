@@ -116,14 +116,18 @@ def test_an_integer_that_only_cases_bound_is_enumerated():
     assert [(values[e], values[base]) for values in solve_all(model)] == [(0, -4), (0, 4), (0, 5)]
 
 
+def keep_apart(model, sits):
+    for one, other in combinations(sits, 2):
+        for here, also in zip(one, other, strict=True):
+            model.add(Clause((~here, ~also)))
+
+
 def pigeons(count, holes):
     model = Model()
     sits = [[model.new_boolean() for _ in range(holes)] for _ in range(count)]
     for row in sits:
         model.add(Clause(row))
-    for one, other in combinations(sits, 2):
-        for here, also in zip(one, other, strict=True):
-            model.add(Clause((~here, ~also)))
+    keep_apart(model, sits)
     return model
 
 
@@ -210,9 +214,7 @@ def test_cores_go_on_once_they_have_merged_into_one_term():
     sits = [[model.new_boolean() for _ in range(4)] for _ in missing]
     for is_missing, row in zip(missing, sits, strict=True):
         model.add(Clause([is_missing, *row]))
-    for one, other in combinations(sits, 2):
-        for here, also in zip(one, other, strict=True):
-            model.add(Clause((~here, ~also)))
+    keep_apart(model, sits)
     model.objective = Objective(add_sum(model, [1] * len(missing), missing), maximise=False)
     problem = presolve(model)
     bench = Workbench(BuiltinEngine(model, lazy.encode(problem, "auto"), 0), model, 0)

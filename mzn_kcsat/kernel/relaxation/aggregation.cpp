@@ -10,7 +10,6 @@ constexpr std::size_t kMostStarts = 200;
 constexpr std::size_t kMostRows = 7;
 constexpr std::size_t kLongestRow = 200;
 constexpr double kLeastDistance = 0.05;
-constexpr double kLargestReach = 0x1p46;
 
 class Aggregator {
 public:
@@ -98,10 +97,7 @@ private:
         totals_.clear();
         for (const Term& term : sum_.terms) totals_.add(term.column, factor * term.coefficient);
         for (const Term& term : row.terms) totals_.add(term.column, multiple * term.coefficient);
-        sum_.terms.clear();
-        for (const Index column : totals_.used()) {
-            if (totals_[column] != 0) sum_.terms.push_back({column, totals_[column]});
-        }
+        sum_.terms = terms_of(totals_);
         return true;
     }
 

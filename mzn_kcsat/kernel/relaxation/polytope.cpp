@@ -4,7 +4,6 @@ namespace kcsat {
 
 namespace {
 
-constexpr double kLargestReach = 0x1p46;
 constexpr double kLargestSum = 0x1p60;
 constexpr int kScalingPasses = 3;
 
@@ -12,6 +11,14 @@ double absolute(Value number) { return std::abs(static_cast<double>(number)); }
 double reach_of(Range range) { return std::max({absolute(range.low), absolute(range.high), 1.0}); }
 
 }  // namespace
+
+std::vector<Term> terms_of(const Scatter<Value>& sums) {
+    std::vector<Term> terms;
+    for (const Index column : sums.used()) {
+        if (sums[column] != 0) terms.push_back({column, sums[column]});
+    }
+    return terms;
+}
 
 Polytope::Polytope(const State& state, IntVar cost, const std::vector<LinearRow>& rows,
                    Random& random)
@@ -88,11 +95,7 @@ std::optional<Inequality> Polytope::collect(const std::vector<WeightedVariable>&
         sums_.add(column, is_negated ? -coefficient : coefficient);
         if (is_negated && !variable.is_integer) bound -= coefficient;
     }
-    Inequality inequality{{}, bound};
-    for (const Index column : sums_.used()) {
-        if (sums_[column] != 0) inequality.terms.push_back({column, sums_[column]});
-    }
-    return inequality;
+    return Inequality{terms_of(sums_), bound};
 }
 
 // A control that is false adds just enough to the bound to make the row always hold.
@@ -205,9 +208,7 @@ Combination Polytope::combine(const Entries& factors, double limit) {
             sums_.add(column, multiple * coefficient);
         }
     }
-    for (const Index column : sums_.used()) {
-        if (sums_[column] != 0) sum.terms.push_back({column, sums_[column]});
-    }
+    sum.terms = terms_of(sums_);
     return sum;
 }
 

@@ -27,6 +27,12 @@ struct Term {
     Value coefficient;
 };
 
+// The most that the sums in a row may reach, so that floating point holds them exactly.
+constexpr double kLargestReach = 0x1p46;
+
+// The sums by column, without those that came to zero.
+std::vector<Term> terms_of(const Scatter<Value>& sums);
+
 // sum <= bound, in every solution that is still wanted.
 struct Inequality {
     std::vector<Term> terms;
