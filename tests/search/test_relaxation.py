@@ -3,6 +3,7 @@
 import random
 from functools import cache
 from itertools import combinations, permutations
+from math import inf
 
 import pytest
 
@@ -12,7 +13,7 @@ from mzn_kcsat.csp.globals import AllDifferent, Circuit
 from mzn_kcsat.csp.model import Model, Objective
 from support.generators import KINDS, mixed_model, model_with
 from support.objectives import add_sum, weighted_model
-from support.relaxation import check_random_objectives, knapsacks, solve_relaxed
+from support.relaxation import check_random_objectives, knapsacks, relaxed_engine, solve_relaxed
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -164,3 +165,15 @@ def test_a_basis_of_thousands_of_rows_is_solved():
     best, engine = solve_relaxed(model)
     assert best == 5 * size // 2
     assert engine.kernel.relaxed_bound() == pytest.approx(best, abs=1)
+
+
+def test_a_basis_that_fills_in_ends_the_relaxation_at_once():
+    rng, model = random.Random(0), Model()
+    unknowns = [model.new_variable(Domain.between(-1000, 1000)) for _ in range(400)]
+    for _ in unknowns:
+        model.add(Linear([rng.randint(-9, 9) for _ in unknowns], unknowns, EQUAL, 1))
+    model.objective = Objective(add_sum(model, [1] * len(unknowns), unknowns), maximise=False)
+    engine = relaxed_engine(model)
+    while engine.kernel.relaxed_bound() != -inf:
+        engine.step()
+        assert engine.kernel.work() < 100_000_000

@@ -14,14 +14,20 @@ from support.objectives import add_sum
 from support.oracle import brute_force
 
 
-def solve_relaxed(model, seed=0, audited=False):
-    """The optimum by branch and bound on the relaxation alone, and the engine that found it."""
+def relaxed_engine(model, seed=0, audited=False):
     if (problem := presolve(model)) is None:
-        return None, None
+        return None
     engine = BuiltinEngine(model, lazy.encode(problem, "auto"), seed, audited)
     write_relaxation(engine.program, problem, engine.cost, 10**6)
     engine.flush()
     engine.use(Strategy(Order.RELAXED, relax=True))
+    return engine
+
+
+def solve_relaxed(model, seed=0, audited=False):
+    """The optimum by branch and bound on the relaxation alone, and the engine that found it."""
+    if (engine := relaxed_engine(model, seed, audited)) is None:
+        return None, None
     best = None
     while (step := engine.step()) in (Step.UNDECIDED, Step.SOLUTION):
         if step is Step.SOLUTION:

@@ -38,8 +38,10 @@ public:
     void run() {
         const std::uint64_t limit = factors_.work_ + kMostWork;
         while (!singles_.empty() || !queue_.empty()) {
-            factors_.is_too_dense_ = factors_.work_ > limit;
-            if (factors_.is_too_dense_) return;
+            if (factors_.work_ > limit) {
+                factors_.is_too_dense_ = true;
+                return;
+            }
             if (!singles_.empty()) {
                 const Index column = singles_.back();
                 singles_.pop_back();

@@ -17,7 +17,7 @@ public:
     // Rows and columns are numbered from 0. If the matrix is singular, some get no pivot, and the
     // factors are those of the rest.
     void factorise(std::vector<Entries> rows, Index column_count);
-    // Whether that gave up part way.
+    // Whether that has ever given up part way. The part that is left factorises well enough.
     bool is_too_dense() const { return is_too_dense_; }
     const std::vector<Pivot>& pivots() const { return pivots_; }
 
