@@ -13,6 +13,7 @@ MOST_NESTING = 200
 MOST_SET_ELEMENTS = 1_000_000
 # Those that a file declares in bulk, without writing each one.
 MOST_IMPLIED_VARIABLES = 10_000_000
+MOST_WALK_STEPS = 10_000_000  # transitions of one automaton, over all places of its word
 
 MOST_COST_VALUES = 200_000_000  # in the tuples of all cost functions, each reuse counted
 MOST_TOTAL_COST = 2**62 - 1

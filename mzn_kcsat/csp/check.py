@@ -76,6 +76,10 @@ _RECORDS: dict[type, Callable[[Any], tuple[int, ...]]] = {
         *(*_listed(c.durations), c.strict),
     ),
     wide.Circuit: lambda c: (_CODES["circuit"], *_listed(c.successors), c.first, c.may_skip),
+    wide.Reachable: lambda c: (
+        *(_CODES["reachable"], *_listed(c.nodes)),
+        *(*_listed(c.arcs), *c.tails, *c.heads),
+    ),
 }
 
 

@@ -153,3 +153,29 @@ class Circuit(Constraint):
 
     def mentions(self) -> Sequence[int]:
         return self.successors
+
+
+@dataclass(slots=True, eq=False)
+class Reachable(Constraint):
+    """Chosen arcs lead from a source to every chosen node.
+
+    `nodes` and `arcs` hold the Booleans that choose them. The source is node 0, and has none.
+    """
+
+    nodes: Sequence[int]
+    arcs: Sequence[int]
+    tails: Sequence[int]
+    heads: Sequence[int]
+
+    def listed_arcs(self) -> list[tuple[int, int, int]]:
+        return list(zip(self.tails, self.heads, self.arcs, strict=True))
+
+    def holds(self, values: Assignment) -> bool:
+        chosen = [(tail, head) for tail, head, arc in self.listed_arcs() if values[arc]]
+        reached = {0}
+        while further := {head for tail, head in chosen if tail in reached} - reached:
+            reached |= further
+        return all(node in reached for node, x in enumerate(self.nodes, 1) if values[x])
+
+    def mentions(self) -> Sequence[int]:
+        return [*self.nodes, *self.arcs]

@@ -133,6 +133,8 @@ def token_kinds(text):
         ("constraint kcsat_table_int([x,x],[1,2,3]);", "whole rows"),
         ("constraint kcsat_regular([x],1..2,[1,2],1,{1});", "a state is not in 1..1"),
         ("constraint kcsat_disjunctive([x,x],[1]);", "differ in length"),
+        ("constraint kcsat_tree([1],[2],[true],[true],1,x,0);", "ends at an unknown node"),
+        ("constraint kcsat_walk([x],[1],[{1}],[1],[],1,{1},0);", "differ in length"),
         ("var 1..2: x;", "'x' is declared twice"),
         ("int: n;", "has no value"),
         ("var float: speed;", "'speed' is a float variable"),

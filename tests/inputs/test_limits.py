@@ -38,7 +38,7 @@ def test_the_table_has_the_values_in_the_code():
     assert [value_of(row) for row in rows] == [
         *(limits.MOST_FILE_BYTES, limits.MOST_PIPE_BYTES, MAX_VALUE, limits.MOST_DIGITS),
         *(limits.MOST_NESTING, limits.MOST_SET_ELEMENTS, limits.MOST_IMPLIED_VARIABLES),
-        largest_sum(),
+        *(limits.MOST_WALK_STEPS, largest_sum()),
         *(_cnf.MOST_VARIABLES, limits.MOST_IMPLIED_VARIABLES),
         *(limits.MOST_COST_VALUES, limits.MOST_TOTAL_COST),
         *(limits.MOST_FORMULA_TUPLES, limits.MOST_FORMULA_STEPS),

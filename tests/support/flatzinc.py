@@ -1,5 +1,8 @@
 """Solves FlatZinc text in this process."""
 
+import json
+import re
+
 from mzn_kcsat.flatzinc.output import format_solution
 from mzn_kcsat.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.search.run import Run, Status
@@ -13,3 +16,13 @@ def printed_solutions(text, **settings):
     found = [format_solution(outputs, solution) for solution in run.solutions()]
     assert run.status is (Status.COMPLETE if found else Status.UNSATISFIABLE), run.warning
     return found
+
+
+def solution_values(text, **settings):
+    """The printed scalars of every solution, sorted."""
+    printed = printed_solutions(text, **settings)
+    return sorted(tuple(map(json.loads, re.findall(r"= (\S+);", each))) for each in printed)
+
+
+def listed(items):
+    return "[" + ", ".join(map(str, items)) + "]"

@@ -141,6 +141,12 @@ def _circuit(may_skip):
     return build
 
 
+def _reachable(g):
+    nodes, arcs = ([basic.variable_of(g.literal()) for _ in range(size)] for size in (4, 8))
+    del nodes[g.random.randint(0, 9) :]
+    return wide.Reachable(nodes, arcs, *(g.numbers(len(arcs), 0, len(nodes)) for _ in range(2)))
+
+
 def _amounts(g, count):
     fixed = [g.model.constant(number) for number in g.numbers(count, 0, 3)]
     return [g.integer(-1, 3) if g.random.random() < 0.3 else x for x in fixed]
@@ -250,6 +256,7 @@ KINDS = {
     "tight_disjunctive": _tight_disjunctive,
     "circuit": _circuit(may_skip=False),
     "subcircuit": _circuit(may_skip=True),
+    "reachable": _reachable,
 }
 
 

@@ -31,6 +31,10 @@ OVERSIZED = {
     "sets.fzn": (_model(_SETS), ":11: 's10' is too large.* 10,000,000"),
     "both.fzn": (_model("array [1..9999] of var set of 1..9999: a;"), ":1: 'a' is too large"),
     "constant.fzn": (_model("constraint set_card(1..1000000000,3);"), ":1: .* limit is 1,000,000"),
+    "walk.fzn": (
+        _model("var int: x;\nconstraint kcsat_walk([x],[1],[1..99999999],[1],[0],1,{1},0);"),
+        ":2: .* limit is 10,000,000",
+    ),
     "deep.fzn": (f"solve :: f({_DEEP}", ":1: brackets are nested too deeply"),
     "digits.fzn": (_model(f"int: n = {_DIGITS};"), ":1: .* does not fit in 64 bits"),
     "listed.fzn": (_model(f"array [1..1] of int: a = [{_DIGITS}];"), ":1: .* does not fit in 64"),

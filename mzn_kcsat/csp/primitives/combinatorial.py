@@ -4,7 +4,7 @@ from itertools import combinations
 
 from mzn_kcsat.csp.constraints import AT_MOST, FALSE, TRUE, UNEQUAL, Element, Lookup
 from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent, Circuit, Inverse, Regular, Table
+from mzn_kcsat.csp.globals import AllDifferent, Circuit, Inverse, Reachable, Regular, Table
 from mzn_kcsat.csp.primitives.decomposition import Decomposition, interval
 
 
@@ -88,3 +88,18 @@ def circuit(d: Decomposition, c: Circuit) -> None:
             if to not in (at, 0):
                 rises = d.implied_by(d.equals(x, successor), ~leads[to])
                 d.linear(((1, ranks[at]), (-1, ranks[to])), AT_MOST, -1, rises)
+
+
+def reachable(d: Decomposition, c: Reachable) -> None:
+    """A node counts as reached through an arc from a reached node of lower rank."""
+    ranks = [d.new_variable(interval(0, len(c.nodes))) for _ in range(len(c.nodes) + 1)]
+    reached = [TRUE, *[d.new_boolean() for _ in c.nodes]]
+    entrances: list[list[int]] = [[] for _ in reached]
+    for tail, head, arc in c.listed_arcs():
+        entrances[head].append(is_used := d.new_boolean())
+        d.clause(~is_used, arc)
+        d.clause(~is_used, reached[tail])
+        d.linear(((1, ranks[tail]), (-1, ranks[head])), AT_MOST, -1, is_used)
+    for node, x in enumerate(c.nodes, 1):
+        d.clause(~x, reached[node])
+        d.clause(~reached[node], *entrances[node])

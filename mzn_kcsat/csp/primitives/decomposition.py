@@ -31,7 +31,7 @@ _PRIMITIVES = (Clause, Member, Linear, Table, Product)
 _VARIABLE_FIELDS = ("index", "result", "argument", "left", "right", "capacity")
 _SEQUENCE_FIELDS = (
     *("options", "arguments", "variables", "word", "forward", "backward"),
-    *("starts", "durations", "demands", "successors"),
+    *("starts", "durations", "demands", "successors", "nodes", "arcs"),
 )
 
 

@@ -23,6 +23,7 @@ RULES: Rules = {
     wide.Regular: combinatorial.regular,
     wide.Inverse: combinatorial.inverse,
     wide.Circuit: combinatorial.circuit,
+    wide.Reachable: combinatorial.reachable,
     wide.Cumulative: scheduling.cumulative,
     wide.Disjunctive: scheduling.disjunctive,
 }

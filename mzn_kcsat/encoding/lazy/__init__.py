@@ -35,6 +35,7 @@ _ENCODERS: dict[type, Callable[[Context, Any], None]] = {
     wide.Regular: combinatorial.encode_regular,
     wide.Inverse: combinatorial.encode_inverse,
     wide.Circuit: combinatorial.encode_circuit,
+    wide.Reachable: combinatorial.encode_reachable,
     wide.Cumulative: scheduling.encode_cumulative,
     wide.Disjunctive: scheduling.encode_disjunctive,
 }

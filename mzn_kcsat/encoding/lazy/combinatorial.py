@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.globals import AllDifferent, Circuit, Inverse, Regular, Table
+from mzn_kcsat.csp.globals import AllDifferent, Circuit, Inverse, Reachable, Regular, Table
 from mzn_kcsat.encoding.lazy.context import Context
 
 
@@ -54,3 +54,7 @@ def encode_circuit(context: Context, c: Circuit) -> None:
     if c.successors:
         _distinct_values(context, c.successors)
         context.record("single_cycle", c.first, c.successors)
+
+
+def encode_reachable(context: Context, c: Reachable) -> None:
+    context.record("reachable", c.nodes, c.tails, c.heads, c.arcs)

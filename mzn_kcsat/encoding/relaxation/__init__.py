@@ -24,6 +24,7 @@ _WRITERS: dict[type, Callable[[Rows, Any], object]] = {
     wide.Table: combinatorial.write_table,
     wide.Inverse: combinatorial.write_inverse,
     wide.Circuit: combinatorial.write_circuit,
+    wide.Reachable: combinatorial.write_reachable,
 }
 
 
@@ -37,5 +38,5 @@ def write_relaxation(program: Program, problem: Presolved, cost: int, most_numbe
         rows.link_literals(basic.variable_of(cost))
     except TooLargeError:
         return 0
-    program.record("relaxation", cost, rows.numbers, rows.tours)
+    program.record("relaxation", cost, rows.numbers, rows.tours, rows.graphs)
     return len(rows.numbers)

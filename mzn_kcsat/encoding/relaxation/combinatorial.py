@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from mzn_kcsat.csp.constraints import FALSE, TRUE, Clause, Element, Lookup, Parity
-from mzn_kcsat.csp.globals import Circuit, Inverse, Table
+from mzn_kcsat.csp.globals import Circuit, Inverse, Reachable, Table
 from mzn_kcsat.encoding.relaxation.rows import Rows
 
 
@@ -72,8 +72,21 @@ def write_circuit(rows: Rows, c: Circuit) -> None:
         for node, x in enumerate(c.successors)
         for value, literal in rows.literals_of(x).items()
     ]
-    rows.tours += (len(c.successors), len(arcs))
-    rows.tours += [number for column in zip(*arcs, strict=True) for number in column]
+    rows.tours += (len(c.successors), *_lists(*zip(*arcs, strict=True)))
+
+
+def write_reachable(rows: Rows, c: Reachable) -> None:
+    """Each node's own entrances. Those of larger sets come as cuts."""
+    entrances = defaultdict(list)
+    for _, head, arc in c.listed_arcs():
+        entrances[head].append(arc)
+    for node, x in enumerate(c.nodes, 1):
+        rows.at_least_one([~x, *entrances[node]])
+    rows.graphs += _lists(c.nodes, c.tails, c.heads, c.arcs)
+
+
+def _lists(*lists: Sequence[int]) -> list[int]:
+    return [number for items in lists for number in (len(items), *items)]
 
 
 def write_table(rows: Rows, c: Table) -> None:

@@ -24,6 +24,7 @@ class Rows:
         self.domains = problem.domains
         self.numbers: list[int] = []
         self.tours: list[int] = []
+        self.graphs: list[int] = []
         self._program = program
         self._aliases = problem.aliases
         self._most_numbers = most_numbers

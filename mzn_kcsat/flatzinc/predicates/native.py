@@ -2,7 +2,7 @@
 
 from collections.abc import Sized
 
-from mzn_kcsat.csp.constraints import AT_MOST, TRUE, Clause, Linear
+from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, Clause, Linear
 from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.csp.globals import (
     AllDifferent,
@@ -97,3 +97,17 @@ def _lex(model: Model, left: list[int], right: list[int], may_be_equal: int) -> 
         is_tied = stays_tied
     if len(left) >= len(right) + bool(may_be_equal):
         model.add(Clause((~is_tied,)))
+
+
+@predicate("kcsat_value_precede", "nnI")
+def _value_precede(model: Model, earlier: int, later: int, items: list[int]) -> None:
+    """Each place has a literal that says whether the earlier value has come before it."""
+    has_come = FALSE
+    for x in items:
+        if later in model.domains[x]:
+            model.add(Linear((1,), (x,), EQUAL, later, is_later := model.new_boolean(), True))
+            model.add(Clause((~is_later, has_come)))
+        if earlier in model.domains[x]:
+            model.add(Linear((1,), (x,), EQUAL, earlier, is_earlier := model.new_boolean(), True))
+            before, has_come = has_come, model.new_boolean()
+            model.add(Clause((before, is_earlier), has_come, True))

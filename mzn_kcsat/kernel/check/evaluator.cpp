@@ -235,12 +235,37 @@ bool circuit(Fields& record) {
     return true;
 }
 
+bool reachable(Fields& record) {
+    const std::vector<Value> nodes = record.values();
+    const std::vector<Value> arcs = record.values();
+    const Span tails = record.take(arcs.size());
+    const Span heads = record.take(arcs.size());
+    std::vector<std::vector<std::size_t>> following(nodes.size() + 1);
+    for (std::size_t arc = 0; arc < arcs.size(); ++arc) {
+        if (arcs[arc] == 0) continue;
+        following.at(static_cast<std::size_t>(tails[arc]))
+            .push_back(static_cast<std::size_t>(heads[arc]));
+    }
+    std::vector<bool> is_reached(following.size());
+    for (std::vector<std::size_t> pending{0}; !pending.empty();) {
+        const std::size_t node = pending.back();
+        pending.pop_back();
+        if (is_reached.at(node)) continue;
+        is_reached[node] = true;
+        pending.insert(pending.end(), following[node].begin(), following[node].end());
+    }
+    for (std::size_t at = 0; at < nodes.size(); ++at) {
+        if (nodes[at] != 0 && !is_reached[at + 1]) return false;
+    }
+    return true;
+}
+
 struct RecordKind {
     const char* name;
     bool (*holds)(Fields&);
 };
 
-constexpr std::array<RecordKind, 21> kKinds{{
+constexpr std::array<RecordKind, 22> kKinds{{
     {"domain", domain},
     {"member", member},
     {"clause", clause},
@@ -262,6 +287,7 @@ constexpr std::array<RecordKind, 21> kKinds{{
     {"cumulative", cumulative},
     {"disjunctive", disjunctive},
     {"circuit", circuit},
+    {"reachable", reachable},
 }};
 
 }  // namespace

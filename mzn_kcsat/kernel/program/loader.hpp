@@ -52,6 +52,8 @@ private:
     IntVar integer(Value code);
     std::vector<Lit> literals(Span codes);
     std::vector<IntVar> integers(Span codes);
+    std::vector<Digraph::Arc> arcs(Reader& record, Index node_count);
+    Digraph digraph(Reader& record);
     void define(Value code, Lit meaning);
 
     void load_domain(Reader& record);
@@ -76,6 +78,7 @@ private:
     void load_cumulative(Reader& record);
     void load_edge_finding(Reader& record);
     void load_single_cycle(Reader& record);
+    void load_reachable(Reader& record);
     void load_relaxation(Reader& record);
     void load_branching(Reader& record);
     void load_hints(Reader& record);

@@ -11,6 +11,7 @@
 #include "propagators/energy.hpp"
 #include "propagators/extensional.hpp"
 #include "propagators/linear.hpp"
+#include "propagators/reachability.hpp"
 #include "propagators/selection.hpp"
 
 namespace kcsat {
@@ -43,6 +44,7 @@ const std::vector<Loader::RecordKind>& Loader::record_kinds() {
         {"cumulative", &Loader::load_cumulative},
         {"edge_finding", &Loader::load_edge_finding},
         {"single_cycle", &Loader::load_single_cycle},
+        {"reachable", &Loader::load_reachable},
         {"relaxation", &Loader::load_relaxation},
         {"branching", &Loader::load_branching},
         {"hints", &Loader::load_hints},
@@ -210,8 +212,33 @@ void Loader::load_single_cycle(Reader& record) {
     post_single_cycle(network_, integers(record.list()), first);
 }
 
+// [from] [to] [literals]
+std::vector<Digraph::Arc> Loader::arcs(Reader& record, Index node_count) {
+    const Span from = record.list();
+    const Span to = record.list();
+    const std::vector<Lit> chosen = literals(record.list());
+    require(from.size() == to.size() && to.size() == chosen.size(), "an arc lacks a field");
+    std::vector<Digraph::Arc> found;
+    for (std::size_t at = 0; at < from.size(); ++at) {
+        found.push_back({static_cast<Index>(from[at]), static_cast<Index>(to[at]), chosen[at]});
+        require(std::max(found[at].from, found[at].to) < node_count, "an arc to an unknown node");
+    }
+    return found;
+}
+
+// [literals of the nodes after the source] arcs
+Digraph Loader::digraph(Reader& record) {
+    Digraph graph{literals(record.list()), {}};
+    graph.nodes.insert(graph.nodes.begin(), kTrue);
+    graph.arcs = arcs(record, size_of(graph.nodes));
+    return graph;
+}
+
+// graph
+void Loader::load_reachable(Reader& record) { post_reachability(network_, digraph(record)); }
+
 // cost, [rows: control, is an equation, bound, [coefficients] (variables)]
-// [tours: node count, [from] (to) (literals)]
+// [tours: node count, arcs] [graphs]
 void Loader::load_relaxation(Reader& record) {
     const IntVar cost = integer(record.number());
     std::vector<LinearRow> rows;
@@ -225,21 +252,16 @@ void Loader::load_relaxation(Reader& record) {
             row.terms.push_back({coefficient, variable(fields.number())});
         }
     }
-    std::vector<Tour> tours;
+    Graphs graphs;
     for (Reader fields(record.list()); !fields.at_end();) {
-        Tour& tour = tours.emplace_back();
-        tour.node_count = static_cast<Index>(fields.number());
-        const Span from = fields.list();
-        const Span to = fields.take(from.size());
-        for (std::size_t at = 0; at < from.size(); ++at) {
-            const Tour::Arc arc{static_cast<Index>(from[at]), static_cast<Index>(to[at]),
-                                literal(fields.number())};
-            require(std::max(arc.from, arc.to) < tour.node_count, "an arc to an unknown node");
-            tour.arcs.push_back(arc);
-        }
+        const auto node_count = static_cast<Index>(fields.number());
+        graphs.tours.push_back({node_count, arcs(fields, node_count)});
+    }
+    for (Reader fields(record.list()); !fields.at_end();) {
+        graphs.reachabilities.push_back(digraph(fields));
     }
     require(!state_.is_open(cost) && !state_.is_open(-cost), "a relaxation of an unbounded cost");
-    solver_.relax(cost, rows, std::move(tours));
+    solver_.relax(cost, rows, std::move(graphs));
 }
 
 // selection, choice, [variables] [elements] [set ends]

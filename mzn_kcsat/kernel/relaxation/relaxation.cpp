@@ -32,14 +32,14 @@ void prefer(State& state, Lit literal) {
 
 }  // namespace
 
-Relaxation::Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows,
-                       std::vector<Tour> tours, Random& random)
+Relaxation::Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs,
+                       Random& random)
     : Propagator(Priority::Global),
       state_(state),
       random_(random),
       cost_(cost),
       polytope_(state, cost, rows, random),
-      tours_(std::move(tours)),
+      graphs_(std::move(graphs)),
       given_rows_(polytope_.rows().size()),
       pseudocosts_(polytope_.columns().size()) {}
 
@@ -86,7 +86,10 @@ bool Relaxation::propagate(State& state) {
 bool Relaxation::add_cuts() {
     if (polytope_.rows().size() > given_rows_ + kMostCuts) return false;
     Index count = 0;
-    for (const Tour& tour : tours_) count += add_subtour_cuts(polytope_, state_, tour);
+    for (const Tour& tour : graphs_.tours) count += add_subtour_cuts(polytope_, state_, tour);
+    for (const Digraph& graph : graphs_.reachabilities) {
+        count += add_connection_cuts(polytope_, state_, graph);
+    }
     if (count > 0 || state_.level() > root_level_ || !is_worth_rounding()) return count > 0;
     bounds_by_round_.push_back(polytope_.value(0));
     return add_rounding_cuts(polytope_, state_, random_) > 0;

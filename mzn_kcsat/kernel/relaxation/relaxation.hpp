@@ -13,8 +13,8 @@ namespace kcsat {
 // It watches nothing. Search schedules it when all else has come to rest.
 class Relaxation final : public Propagator {
 public:
-    Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows,
-               std::vector<Tour> tours, Random& random);
+    Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs,
+               Random& random);
 
     void subscribe(Network& network) override;
     bool propagate(State& state) override;
@@ -66,7 +66,7 @@ private:
     Random& random_;
     IntVar cost_;
     Polytope polytope_;
-    std::vector<Tour> tours_;
+    Graphs graphs_;
     std::size_t given_rows_;
     Index root_level_ = 0;  // the range of unbounded integers, if any, is assumed first
 

@@ -15,7 +15,7 @@ class Separator {
 public:
     Separator(Polytope& polytope, State& state, const Tour& tour)
         : polytope_(polytope), state_(state), tour_(tour), skipped_(tour.node_count) {
-        for (const Tour::Arc& arc : tour.arcs) {
+        for (const Digraph::Arc& arc : tour.arcs) {
             const double flow = polytope.value_of(arc.literal);
             if (arc.from == arc.to) {
                 skipped_[arc.from] = flow;
@@ -75,7 +75,7 @@ private:
         // Counting the arcs within the smaller side says the same with the fewest terms.
         const bool side = 2 * std::count(inside.begin(), inside.end(), true) <= tour_.node_count;
         std::vector<WeightedVariable> terms;
-        for (const Tour::Arc& arc : tour_.arcs) {
+        for (const Digraph::Arc& arc : tour_.arcs) {
             const bool is_within = inside[arc.from] == side && inside[arc.to] == side;
             const bool excuses = arc.from == arc.to && (arc.to == member || arc.to == stranger);
             if (is_within != excuses)

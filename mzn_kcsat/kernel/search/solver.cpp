@@ -28,8 +28,8 @@ void Solver::set_strategy(const Strategy& strategy) {
     phases_.set_source(strategy.phase);
 }
 
-void Solver::relax(IntVar cost, const std::vector<LinearRow>& rows, std::vector<Tour> tours) {
-    auto relaxation = std::make_unique<Relaxation>(state_, cost, rows, std::move(tours), random_);
+void Solver::relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs) {
+    auto relaxation = std::make_unique<Relaxation>(state_, cost, rows, std::move(graphs), random_);
     relaxation_ = relaxation.get();
     network_.add_propagator(std::move(relaxation));
 }
