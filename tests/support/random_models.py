@@ -163,6 +163,9 @@ class RandomModel:
 
     def fill(self, template):
         self.indices = self.index_set()
+        # On an empty array, MiniZinc 2.6.4 may reject an access, and wrongly refutes a subcircuit.
+        while not self.indices and re.search(r"\)\[|subcircuit", template):
+            self.indices = self.index_set()
         return re.sub(r"\$(\w)('?)", lambda found: self.argument(*found.groups()), template)
 
     def index_set(self):
@@ -184,6 +187,9 @@ class RandomModel:
         return f"array1d({span}, {self.listed(letter.lower(), len(indices))})"
 
     def listed(self, letter, count):
+        if not count:
+            # MiniZinc cannot always tell the type of `[]`.
+            return f"[{ {'b': 'true', 's': '{0}'}.get(letter, '0') } | none in 1..0]"
         return "[" + ", ".join(self.scalar(letter) for _ in range(count)) + "]"
 
     def scalar(self, letter):
