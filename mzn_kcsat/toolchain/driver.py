@@ -71,13 +71,20 @@ def flatten_for_json(configuration: dict[str, Any], arguments: Sequence[str]) ->
 def _compile(solver: Path, arguments: Sequence[str]) -> str:
     flat = solver.with_name("model.fzn")
     with starting_minizinc():
-        done = subprocess.run(
+        process = subprocess.Popen(
             [find_minizinc(), "--solver", str(solver), "-c", "--fzn", str(flat), *arguments],
-            capture_output=True,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             encoding="utf-8",
             errors="replace",
-            check=False,
         )
-    if done.returncode or not flat.exists():
-        raise KcsatError(f"MiniZinc could not flatten the model:\n{done.stderr.strip()}")
+    with process:
+        try:
+            _, messages = process.communicate()
+        finally:
+            # After Ctrl-C, subprocess.run would not wait for the child that it kills.
+            process.kill()
+            process.wait()
+    if process.returncode or not flat.exists():
+        raise KcsatError(f"MiniZinc could not flatten the model:\n{messages.strip()}")
     return read_text(flat)

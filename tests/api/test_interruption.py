@@ -26,12 +26,14 @@ def ruler():
 @pytest.fixture(autouse=True)
 def nothing_is_left():
     def state():
-        children = [c.pid for c in psutil.Process().children() if c.status() != "zombie"]
-        return threading.enumerate(), children, signal.getsignal(signal.SIGINT), gc.isenabled()
+        return threading.enumerate(), signal.getsignal(signal.SIGINT), gc.isenabled()
 
-    before = state()
+    before, children = state(), set(psutil.Process().children())
     yield
     assert state() == before
+    # An engine that was killed may need a moment to die.
+    _, alive = psutil.wait_procs(set(psutil.Process().children()) - children, timeout=10)
+    assert alive == []
 
 
 @contextmanager
@@ -102,12 +104,18 @@ def test_ctrl_c_while_iterating_over_another_engine():
         (lambda: kcsat.encode(slow_to_encode(), preset="paper", size_limit=999), "encode_sparse"),
         (lambda: kcsat.solve(slow_to_encode(), preset="paper", size_limit=999), "encode_sparse"),
         (lambda: kcsat.closure(partial_k_tree(60, 8, 4, tightness=0.15), 4), "k_closure"),
-        (lambda: kcsat.parse_minizinc("int: n = sum (i, j in 1..99999) (0);"), "communicate"),
     ],
 )
 def test_ctrl_c_outside_search(call, function):
     with meanwhile(is_in(function), ctrl_c), pytest.raises(KeyboardInterrupt):
         call()
+
+
+def test_ctrl_c_in_flattening_leaves_not_even_a_zombie():
+    before = set(psutil.Process().children())
+    with meanwhile(is_in("communicate"), ctrl_c), pytest.raises(KeyboardInterrupt):
+        kcsat.parse_minizinc("int: n = sum (i, j in 1..99999) (0);")
+    assert set(psutil.Process().children()) <= before
 
 
 def test_time_limit_in_search(ruler):
