@@ -9,9 +9,22 @@ import threading
 import time
 from collections.abc import Callable
 
+# Long enough for the work to tidy up.
+_SECONDS_BETWEEN_RINGS = 1
+
 
 class _Alarm(BaseException):
     pass
+
+
+class _RepeatingTimer(threading.Timer):
+    """Python discards an exception that is raised in a finaliser, so one ring may go unheard."""
+
+    def run(self) -> None:
+        seconds = self.interval
+        while not self.finished.wait(seconds):
+            self.function(*self.args)
+            seconds = _SECONDS_BETWEEN_RINGS
 
 
 def call_until(deadline: float, work: Callable[[], None]) -> None:
@@ -21,7 +34,7 @@ def call_until(deadline: float, work: Callable[[], None]) -> None:
         work()
         return
     target = (ctypes.c_ulong(threading.get_ident()), ctypes.py_object(_Alarm))
-    timer = threading.Timer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, target)
+    timer = _RepeatingTimer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, target)
     try:
         try:
             timer.start()

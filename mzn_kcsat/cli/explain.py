@@ -1,14 +1,12 @@
 """`kcsat explain`."""
 
-import _thread
-import signal
 import sys
-import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import click
 
+from mzn_kcsat.cli.interruption import until_stopped
 from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.errors import InputError
@@ -21,10 +19,6 @@ from mzn_kcsat.options import OPTIONS
 from mzn_kcsat.reading import needs_flattening
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import temporary_configuration
-
-
-class _Stop(BaseException):
-    pass
 
 
 @click.command()
@@ -60,41 +54,7 @@ def explain(
             )
             shrinker.run()
 
-        stop = _until_stopped(search, time_limit)
+        stop = until_stopped(search, time_limit)
     outcome, text = report(shrinker, stop)
     click.echo(text)
     sys.exit(outcome)
-
-
-def _until_stopped(work: Callable[[], None], time_limit: int) -> str:
-    """Return why the work was cut short, or nothing if it was not. Later signals are ignored."""
-    is_over = False
-    cause = "Interrupted"
-
-    def stop(*_: object) -> None:
-        nonlocal is_over
-        if not is_over:
-            is_over = True
-            raise _Stop
-
-    def time_out() -> None:
-        nonlocal cause
-        cause = "Time ran out"
-        _thread.interrupt_main()
-
-    timer = threading.Timer(min(time_limit, 1000 * int(threading.TIMEOUT_MAX)) / 1000, time_out)
-    try:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, stop)
-        if time_limit:
-            timer.start()
-        work()
-        is_over = True
-    except _Stop:
-        return cause
-    except MemoryError:
-        return "Memory ran out"
-    finally:
-        is_over = True
-        timer.cancel()
-    return ""

@@ -15,7 +15,7 @@ from mzn_kcsat.api.alarm import call_until
 from mzn_kcsat.paper import partial_k_tree
 from mzn_kcsat.search.run import Run
 from support.commands import CHECKOUT, run
-from support.endless import PIGEONS, RULER, is_ruler
+from support.endless import PIGEONS, RULER, is_ruler, swallow_one_interruption
 
 
 @pytest.fixture(scope="module")
@@ -142,6 +142,13 @@ def test_the_alarm_never_rings_late():
         deadline = time.monotonic() + 0.0005
         call_until(deadline, until_the_deadline)
     assert finished
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_the_alarm_rings_again_if_a_finaliser_swallows_it():
+    stages = []
+    call_until(time.monotonic() + 0.5, lambda: swallow_one_interruption(stages))
+    assert stages == ["swallowed", "tidied"]
 
 
 def test_close_from_another_thread(ruler):

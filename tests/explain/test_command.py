@@ -1,10 +1,11 @@
 import json
 import signal
 import subprocess
+import sys
 
 import pytest
 
-from support.commands import KCSAT, refusal, run, succeed
+from support.commands import CHECKOUT, KCSAT, refusal, run, succeed
 
 # A market split problem, which is far beyond any search that a test could wait for.
 HARD = """array [1..70] of var 0..1: x;
@@ -87,6 +88,19 @@ def test_time_runs_out_before_anything_is_known(write):
     done = run(KCSAT, "explain", "-t", "300", write("m.mzn", HARD))
     assert done.returncode == 5
     assert done.stdout == "Time ran out before it was known whether the model has a solution.\n"
+
+
+@pytest.mark.parametrize(("limit", "cause"), [(500, "Time ran out"), (0, "Interrupted")])
+def test_a_stop_that_a_finaliser_swallows_is_repeated(limit, cause):
+    program = f"""
+import signal
+from mzn_kcsat.cli.interruption import until_stopped
+from support.endless import swallow_one_interruption
+stages = []
+interrupt = lambda: {limit} or signal.raise_signal(signal.SIGTERM)
+print(until_stopped(lambda: swallow_one_interruption(stages, interrupt), {limit}), *stages)"""
+    done = run(sys.executable, "-c", program, cwd=CHECKOUT / "tests")
+    assert (done.stdout, done.stderr) == (f"{cause} swallowed tidied\n", "")
 
 
 def test_time_runs_out_with_a_set_in_hand(write):

@@ -1,5 +1,6 @@
-"""A model that gives solutions at once, and whose search never ends."""
+"""Models that give solutions at once and whose search never ends, and other work to interrupt."""
 
+import time
 from itertools import combinations
 
 # A first ruler is found without a failure. Proving one the shortest would take years.
@@ -18,3 +19,25 @@ solve maximize sum (p in 1..21) (exists (h in 1..20) (sits[p, h]));
 
 def is_ruler(marks):
     return len({b - a for a, b in combinations(marks, 2)}) == 24 * 23 // 2
+
+
+def swallow_one_interruption(stages, interrupt=lambda: None):
+    """Wait in a finaliser, whose exceptions Python discards, and then outside it."""
+
+    def wait(seconds):
+        for _ in range(int(100 * seconds)):
+            time.sleep(0.01)
+
+    class Doomed:
+        def __del__(self):
+            interrupt()
+            wait(30)
+
+    Doomed()
+    stages.append("swallowed")
+    try:
+        wait(30)
+        stages.append("never stopped")
+    finally:
+        wait(0.1)
+        stages.append("tidied")
