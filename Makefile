@@ -70,7 +70,7 @@ pytest: develop $(NPM_MINIZINC_STAMP)
 	"$(BIN)/pytest" -q -n $(JOBS)
 
 routes: develop
-	"$(BIN)/pytest" -q -m routes tests/install
+	"$(BIN)/pytest" -q -m routes tests/toolchain
 
 # These two are brief without MINUTES. With it, they run for so long from fresh seeds.
 sanitize: develop

@@ -11,13 +11,13 @@ import random
 import re
 from pathlib import Path
 
-from mzn_kcsat.csp.constraints import AT_MOST, Linear
+from mzn_kcsat.constraints.basic import AT_MOST, Linear
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.cnf import Cnf
-from mzn_kcsat.files import write_whole
-from mzn_kcsat.reading import read_model
+from mzn_kcsat.formats.reading import read_model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.setup import build_encoding
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.system.files import write_whole
 
 CHAIN = Path(__file__).resolve().parents[1] / "examples" / "chain.mzn"
 CLAUSES_PER_VARIABLE = 4.26

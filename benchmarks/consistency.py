@@ -8,11 +8,11 @@ Without arguments it runs the table in docs/paper.md. A model from a file is run
 import sys
 import time
 
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.flatzinc.reader import read_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper import chain, connected_row_convex, partial_k_tree
 from mzn_kcsat.search.run import Run
-from mzn_kcsat.settings import Settings
 
 
 def measure(model: Model, k: int) -> str:

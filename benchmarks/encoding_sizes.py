@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.flatzinc.reader import read_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.setup import build_encoding
-from mzn_kcsat.settings import Settings
 
 ENCODINGS = ("direct", "support", "order", "log", "auto")
 

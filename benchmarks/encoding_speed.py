@@ -16,10 +16,10 @@ from pysat.solvers import Cadical195
 
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.flatzinc.reader import read_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.sat_solvers import sat_solver
 from mzn_kcsat.search.setup import build_encoding
-from mzn_kcsat.settings import Settings
 
 # As lists, all the clauses of a large model at once would take gigabytes.
 CLAUSES_PER_CALL = 500_000

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from mzn_kcsat.api.models import parse_flatzinc, parse_minizinc, read_model
     from mzn_kcsat.api.solving import Interrupted, Result, Search, Status, solutions, solve
     from mzn_kcsat.api.values import Solution
-    from mzn_kcsat.csp.model import Model
+    from mzn_kcsat.model.model import Model
 
 __version__ = "0.1.0"
 __all__ = [
@@ -45,7 +45,7 @@ _HOMES = {
     "api.models": ("parse_flatzinc", "parse_minizinc", "read_model"),
     "api.solving": ("Interrupted", "Result", "Search", "Status", "solutions", "solve"),
     "api.values": ("Solution",),
-    "csp.model": ("Model",),
+    "model.model": ("Model",),
 }
 
 

@@ -10,15 +10,15 @@ from support.commands import CHECKOUT
 PACKAGE = CHECKOUT / "mzn_kcsat"
 # A part may import only from the rows above its own.
 LAYERS = [
-    {"__version__", "errors", "kernel", "settings", "children", "installation"},
-    {"limits", "options", "extras"},
-    {"files"},
-    {"csp", "toolchain"},
-    {"json_text", "consistency"},
-    {"flatzinc"},
-    {"wcsp", "encoding"},
+    {"__version__", "errors", "kernel"},
+    {"system", "options"},
+    {"model", "toolchain"},
+    {"constraints"},
+    {"presolve", "check"},
+    {"consistency"},
+    {"encoding"},
     {"dimacs"},
-    {"engines", "reading"},
+    {"formats", "backends"},
     {"search"},
     {"paper", "compare", "explain"},
     {"api"},

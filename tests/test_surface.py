@@ -16,7 +16,7 @@ from mzn_kcsat.api.options import EncodingOptions, SolvingOptions
 from mzn_kcsat.cli import comparators, main
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.options import OPTIONS
+from mzn_kcsat.options.table import OPTIONS
 
 PINNED = Path(__file__).with_name("samples") / "surface.txt"
 MODULES = ["", ".consistency", ".paper", ".dimacs.text", ".dimacs.drat"]

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.system.limits import MAX_VALUE
 
 Path = str | os.PathLike[str]
 _Item = TypeVar("_Item")

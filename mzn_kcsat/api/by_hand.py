@@ -10,12 +10,14 @@ from typing import Literal, NamedTuple
 
 from mzn_kcsat.api.arguments import integer, items, string, wrong_type
 from mzn_kcsat.api.values import ModelWithOutput
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, UNEQUAL, Constraint, Linear
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
-from mzn_kcsat.csp.globals import AllDifferent, Table
-from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear
+from mzn_kcsat.constraints.globals import AllDifferent, Table
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.flatzinc.output import Output
+from mzn_kcsat.model.constraint import Constraint
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.model.output import Output
+from mzn_kcsat.system.limits import MAX_VALUE
 
 Terms = str | Mapping[str, int]
 

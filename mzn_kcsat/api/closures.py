@@ -6,7 +6,7 @@ from mzn_kcsat.api.arguments import Path, file_name, integer
 from mzn_kcsat.api.by_hand import Csp, as_model
 from mzn_kcsat.consistency.closure import Closure, k_closure
 from mzn_kcsat.consistency.instance import Instance
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.model.model import Model
 
 
 class NamedClosure:

@@ -10,16 +10,16 @@ from mzn_kcsat.api.arguments import Path, file_name, integer, items
 from mzn_kcsat.api.by_hand import Csp, as_model
 from mzn_kcsat.api.options import EncodingOptions, settings_from
 from mzn_kcsat.api.values import Solution, outputs_of, read_solution
-from mzn_kcsat.csp.check import SolutionChecker
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.check.solution import SolutionChecker
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.cnf import FullEncoding
 from mzn_kcsat.encoding.variable_map import map_comments
 from mzn_kcsat.errors import InternalError, KcsatError
-from mzn_kcsat.files import write_whole
-from mzn_kcsat.flatzinc.lower import FlatModel
 from mzn_kcsat.kernel import _cnf
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.search.setup import build_encoding
+from mzn_kcsat.system.files import write_whole
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -3,14 +3,14 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 
-from mzn_kcsat import reading
 from mzn_kcsat.api.arguments import Path, file_name, items, string
 from mzn_kcsat.api.data import data_as_json
 from mzn_kcsat.api.values import ModelWithOutput
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import write_whole
-from mzn_kcsat.flatzinc import reader
+from mzn_kcsat.formats import reading
+from mzn_kcsat.formats.flatzinc import reader
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import flatten_for_json, model_arguments, scratch_folder
 

@@ -9,8 +9,8 @@ from typing import Any, Literal, TypedDict
 
 from mzn_kcsat.api.arguments import Path, file_name, integer, string, wrong_type
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.options import OPTIONS, Option
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS, Option
 
 _LARGEST_SEED = 2**64 - 1
 _LONGEST_SECONDS = 10**9

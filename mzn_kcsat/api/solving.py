@@ -18,11 +18,11 @@ from mzn_kcsat.api.alarm import call_until
 from mzn_kcsat.api.by_hand import Csp, as_model
 from mzn_kcsat.api.options import SolvingOptions, seconds_of, settings_from
 from mzn_kcsat.api.values import Solution, SolutionReader, read_solution
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search import run
 from mzn_kcsat.search.threads import prepare_thread
-from mzn_kcsat.settings import Settings
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

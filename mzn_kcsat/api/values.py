@@ -7,8 +7,8 @@ from math import prod
 from typing import Any
 
 from mzn_kcsat.consistency.instance import Instance
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.flatzinc.output import Output, format_solution
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import Output, format_solution
 from mzn_kcsat.toolchain.output_model import OutputModel
 
 

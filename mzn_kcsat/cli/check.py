@@ -9,8 +9,8 @@ from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.consistency.checker import check_refutation
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import read_text
-from mzn_kcsat.reading import is_dimacs, read_named_model
+from mzn_kcsat.formats.reading import is_dimacs, read_named_model
+from mzn_kcsat.system.files import read_text
 
 
 @click.command()

@@ -9,9 +9,9 @@ from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.consistency import Closure, k_closure, singleton_closure, solve_by_closure
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.network import constraints_up_to
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.flatzinc.output import format_solution
-from mzn_kcsat.reading import read_named_model
+from mzn_kcsat.formats.reading import read_named_model
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import format_solution
 
 
 @click.command()

@@ -19,9 +19,9 @@ from mzn_kcsat import __version__
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.cli.printer import solve_and_exit
-from mzn_kcsat.options import OPTIONS, Option
-from mzn_kcsat.reading import read_model
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.formats.reading import read_model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS, Option
 from mzn_kcsat.toolchain.configuration import flag_fields, installed_command
 from mzn_kcsat.toolchain.library import library_folder
 from mzn_kcsat.toolchain.registration import write_configuration

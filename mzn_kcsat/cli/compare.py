@@ -10,8 +10,8 @@ import click
 
 from mzn_kcsat.cli.outputs import with_output_folder
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.extras import missing_extra
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.system.extras import missing_extra
+from mzn_kcsat.system.files import write_whole
 
 # The rest is imported on use: it is slow to load, and `kcsat --help` loads this file.
 if TYPE_CHECKING:

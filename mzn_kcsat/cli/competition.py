@@ -9,9 +9,9 @@ import click
 from mzn_kcsat.cli.streams import write_results
 from mzn_kcsat.cli.supervise import Job, run_and_exit
 from mzn_kcsat.dimacs.text import read_dimacs
-from mzn_kcsat.options import OPTIONS
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS
 from mzn_kcsat.search.formula import FormulaRun
-from mzn_kcsat.settings import Settings
 
 _MODEL_OPTIONS = (
     "all_solutions",

@@ -6,8 +6,8 @@
 import json
 from pathlib import Path
 
-from mzn_kcsat.files import read_text, write_whole
-from mzn_kcsat.options import OPTIONS, Option
+from mzn_kcsat.options.table import OPTIONS, Option
+from mzn_kcsat.system.files import read_text, write_whole
 from mzn_kcsat.toolchain.configuration import configuration
 
 _TABLE_START, _TABLE_END = "<!-- options -->\n", "<!-- end of options -->\n"

@@ -6,7 +6,7 @@ from mzn_kcsat.dimacs.text import parse_dimacs
 from mzn_kcsat.encoding.answers import read_answer
 from mzn_kcsat.encoding.variable_map import read_map
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import read_content
+from mzn_kcsat.system.files import read_content
 
 _FILE = click.Path(exists=True, dir_okay=False)
 

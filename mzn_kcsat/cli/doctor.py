@@ -6,8 +6,8 @@ from functools import partial
 
 import click
 
-from mzn_kcsat.extras import EXTRAS, missing_extra
-from mzn_kcsat.installation import kcsat_command, reinstall_command
+from mzn_kcsat.system.extras import EXTRAS, missing_extra
+from mzn_kcsat.system.installation import kcsat_command, reinstall_command
 from mzn_kcsat.toolchain import checks, registration
 from mzn_kcsat.toolchain.configuration import configuration_to_register
 

@@ -10,11 +10,11 @@ from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.variable_map import map_comments
-from mzn_kcsat.files import write_whole
-from mzn_kcsat.options import OPTIONS
-from mzn_kcsat.reading import read_model
+from mzn_kcsat.formats.reading import read_model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS
 from mzn_kcsat.search.setup import build_encoding
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.system.files import write_whole
 
 _FIELDS = (
     *("encoding", "no_amo", "project_nogoods", "size_limit"),

@@ -15,8 +15,8 @@ from mzn_kcsat.explain.flatzinc import FlatZincSubject
 from mzn_kcsat.explain.minizinc import MiniZincSubject
 from mzn_kcsat.explain.report import report
 from mzn_kcsat.explain.shrinking import Shrinker
-from mzn_kcsat.options import OPTIONS
-from mzn_kcsat.reading import needs_flattening
+from mzn_kcsat.formats.reading import needs_flattening
+from mzn_kcsat.options.table import OPTIONS
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import temporary_configuration
 

@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 
 from mzn_kcsat import __version__
 from mzn_kcsat.cli.options import with_options
-from mzn_kcsat.options import OPTIONS, Option
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS, Option
 
 _MOST_DIGITS = 20
 
@@ -76,7 +76,7 @@ def _main_with_click() -> None:
 def _solve(file: str, settings: Settings) -> NoReturn:
     started = time.monotonic() - time.process_time()
     from mzn_kcsat.cli.printer import solve_and_exit
-    from mzn_kcsat.flatzinc.reader import read_flatzinc
+    from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
 
     solve_and_exit(lambda: read_flatzinc(file), settings, started)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from mzn_kcsat.options import OPTIONS, Option
+from mzn_kcsat.options.table import OPTIONS, Option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import click
 
 from mzn_kcsat.cli.outputs import with_output_folder
-from mzn_kcsat.extras import missing_extra
 from mzn_kcsat.paper.experiments import QUICK_ROWS, Results, plan, run_jobs
 from mzn_kcsat.paper.published import TABLE_1
 from mzn_kcsat.paper.report import write_report
 from mzn_kcsat.paper.solvers import SOLVERS
+from mzn_kcsat.system.extras import missing_extra
 
 _ROWS = {f"{w},{d}": (w, d) for w, d in TABLE_1}
 _QUICK_SECONDS = 3

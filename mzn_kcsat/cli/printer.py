@@ -7,11 +7,10 @@ from typing import NoReturn
 
 from mzn_kcsat.cli.streams import say, write_results
 from mzn_kcsat.cli.supervise import Job, run_and_exit
-from mzn_kcsat.flatzinc.lower import FlatModel
-from mzn_kcsat.flatzinc.output import format_solution
+from mzn_kcsat.model.output import FlatModel, format_solution
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Builder, Run, Status
 from mzn_kcsat.search.setup import build_engine
-from mzn_kcsat.settings import Settings
 
 _SEPARATOR = "----------\n"
 _VERDICTS = {

@@ -10,7 +10,7 @@ import click
 
 from mzn_kcsat.cli.comparators import COMPARATORS, Comparator
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.options import OPTIONS
+from mzn_kcsat.options.table import OPTIONS
 from mzn_kcsat.toolchain import registration
 from mzn_kcsat.toolchain.configuration import configuration_to_register
 

@@ -15,9 +15,9 @@ from mzn_kcsat.cli.outputs import protect_inputs
 from mzn_kcsat.cli.printer import solve_and_exit
 from mzn_kcsat.cli.streams import exit_with, write_results
 from mzn_kcsat.cli.supervise import on_stop_signals
-from mzn_kcsat.options import OPTIONS
-from mzn_kcsat.reading import is_dimacs, needs_flattening, read_model
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.formats.reading import is_dimacs, needs_flattening, read_model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import (
     find_minizinc,

@@ -18,8 +18,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from mzn_kcsat.cli.streams import report, say
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.threads import search_thread
-from mzn_kcsat.settings import Settings
 
 _POLL_SECONDS = 0.01
 _SECONDS_BETWEEN_LOGS = 2

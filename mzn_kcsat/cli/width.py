@@ -13,7 +13,7 @@ from mzn_kcsat.consistency import (
 )
 from mzn_kcsat.consistency.instance import Instance, roughly
 from mzn_kcsat.consistency.limits import assignment_count
-from mzn_kcsat.reading import read_named_model
+from mzn_kcsat.formats.reading import read_named_model
 
 
 @click.command()

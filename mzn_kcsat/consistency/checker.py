@@ -11,10 +11,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mzn_kcsat.consistency.instance import Instance
-from mzn_kcsat.csp.constraints import Constraint
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import InputError, quoted
-from mzn_kcsat.files import read_text
+from mzn_kcsat.model.constraint import Constraint
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.system.files import read_text
 
 _Nogood = dict[int, int]
 

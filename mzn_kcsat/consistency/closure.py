@@ -11,9 +11,9 @@ from mzn_kcsat.consistency.connectivity import components, reach_of
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
 from mzn_kcsat.consistency.network import UNLIMITED, Findings, Network, Scoped, constraints_up_to
 from mzn_kcsat.consistency.refutation import write_refutation
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
 
 
 class WidthError(KcsatError):

@@ -6,8 +6,8 @@ from itertools import combinations, product
 from mzn_kcsat.consistency.arguments import require_at_least
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment, roughly
 from mzn_kcsat.consistency.limits import assignment_count
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.model import Model
 
 _MOST_ASSIGNMENTS = 5_000_000
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from math import prod
 
-from mzn_kcsat.csp.constraints import Constraint
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.model.constraint import Constraint
+from mzn_kcsat.model.model import Model
 
 # Pairs of a variable and its value, in rising order of variable.
 PartialAssignment = tuple[tuple[int, int], ...]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
 from mzn_kcsat.consistency.tabulation import Tabulator
-from mzn_kcsat.csp.constraints import Constraint
-from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.kernel._closure import Nogoods
+from mzn_kcsat.model.constraint import Constraint
+from mzn_kcsat.model.domain import Domain
 
 UNLIMITED = 2**63 - 1
 

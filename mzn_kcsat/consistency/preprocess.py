@@ -12,11 +12,11 @@ from mzn_kcsat.consistency.connectivity import components, reach_of
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
 from mzn_kcsat.consistency.network import UNLIMITED, Findings, Network, Scoped, constraints_up_to
 from mzn_kcsat.consistency.refutation import write_refutation
-from mzn_kcsat.csp.constraints import Clause, Member
-from mzn_kcsat.csp.domain import BOOLEAN, Domain
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.basic import Clause, Member
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.domain import BOOLEAN, Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 
 _MOST_K = 28  # no table over more variables fits in the kernel
 _MOST_VALUES = 4096  # in one domain

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mzn_kcsat.consistency.instance import PartialAssignment
 from mzn_kcsat.consistency.network import Network
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.system.files import write_whole
 
 _GIVEN = -1
 

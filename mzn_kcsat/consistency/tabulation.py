@@ -8,16 +8,9 @@ from collections.abc import Hashable, Sequence
 from itertools import product
 
 from mzn_kcsat.consistency.instance import Instance
-from mzn_kcsat.csp.constraints import (
-    AT_MOST,
-    EQUAL,
-    Clause,
-    Constraint,
-    Linear,
-    is_true,
-    variable_of,
-)
-from mzn_kcsat.csp.globals import Table
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
+from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.model.constraint import Constraint, is_true, variable_of
 
 _NEGATE = bytes.maketrans(b"\0\1", b"\1\0")
 _MOST_REMEMBERED_BYTES = 1 << 26

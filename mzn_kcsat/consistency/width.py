@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from mzn_kcsat.consistency.elimination import min_fill_order
 from mzn_kcsat.consistency.instance import Instance
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.model import Model
 
 # At worst, elimination takes time cubic in the number of variables.
 _MOST_VARIABLES = 3000

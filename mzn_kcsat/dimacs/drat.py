@@ -5,8 +5,8 @@ import re
 
 from mzn_kcsat.dimacs.text import faults_in, read_dimacs, with_plain_spaces
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import line_at, read_text
 from mzn_kcsat.kernel import _cnf
+from mzn_kcsat.system.files import line_at, read_text
 
 __all__ = ["check_drat"]
 

@@ -11,7 +11,7 @@ from mzn_kcsat.dimacs.drat import HEADER
 from mzn_kcsat.dimacs.text import dimacs_text
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import unwritable, write_whole
+from mzn_kcsat.system.files import unwritable, write_whole
 
 _BYTES_PER_COPY = 1 << 20
 

@@ -11,9 +11,9 @@ from typing import TextIO
 
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.files import line_at, read_content
 from mzn_kcsat.kernel import _cnf
-from mzn_kcsat.limits import MOST_IMPLIED_VARIABLES
+from mzn_kcsat.system.files import line_at, read_content
+from mzn_kcsat.system.limits import MOST_IMPLIED_VARIABLES
 
 __all__ = ["read_dimacs", "write_dimacs"]
 

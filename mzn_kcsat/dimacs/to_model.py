@@ -1,13 +1,12 @@
 """Reads a DIMACS file as a model: one array of Booleans, `x`."""
 
-from mzn_kcsat.csp.constraints import Clause
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.dimacs.text import read_dimacs
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.flatzinc.lower import FlatModel
-from mzn_kcsat.flatzinc.output import Output
-from mzn_kcsat.limits import MOST_IMPLIED_VARIABLES
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import FlatModel, Output
+from mzn_kcsat.system.limits import MOST_IMPLIED_VARIABLES
 
 
 def read_as_model(path: str) -> FlatModel:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import InputError, quoted, shortened
-from mzn_kcsat.files import read_text
 from mzn_kcsat.kernel import _cnf
-from mzn_kcsat.limits import MOST_DIGITS
+from mzn_kcsat.system.files import read_text
+from mzn_kcsat.system.limits import MOST_DIGITS
 
 _VERDICTS = {
     **dict.fromkeys(("SAT", "SATISFIABLE"), True),

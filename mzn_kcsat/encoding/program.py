@@ -5,9 +5,10 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.constraints import FALSE, TRUE
-from mzn_kcsat.csp.domain import BOOLEAN, INFINITY, MAX_VALUE, Domain
 from mzn_kcsat.kernel._native import Engine
+from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.model.domain import BOOLEAN, INFINITY, Domain
+from mzn_kcsat.system.limits import MAX_VALUE
 
 RECORD = {name: code for code, name in enumerate(Engine.record_names())}
 _AT_LEAST, _EQUALS, _CLAUSE = RECORD["at_least"], RECORD["equals"], RECORD["clause"]

@@ -10,10 +10,10 @@ from operator import and_
 
 from mzn_kcsat.consistency.instance import Instance, roughly
 from mzn_kcsat.consistency.tabulation import Tabulator
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 
 
 class SparseEncoding(FullEncoding):

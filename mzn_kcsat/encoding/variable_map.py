@@ -10,13 +10,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
-from mzn_kcsat.csp.domain import Domain
 from mzn_kcsat.encoding.cnf import FullEncoding, Layout
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.flatzinc.lower import FlatModel
-from mzn_kcsat.flatzinc.output import Output, format_solution
-from mzn_kcsat.flatzinc.syntax import EmptyRange
-from mzn_kcsat.json_text import load_json
+from mzn_kcsat.formats.flatzinc.syntax import EmptyRange
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.output import FlatModel, Output, format_solution
+from mzn_kcsat.system.json_text import load_json
 
 VERSION = 1
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from mzn_kcsat.children import start_shielded
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.system.children import start_shielded
+from mzn_kcsat.system.files import read_text
 from mzn_kcsat.toolchain.driver import find_minizinc
 
 _POLL_SECONDS = 0.05

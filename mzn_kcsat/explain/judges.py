@@ -7,18 +7,18 @@ from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple
 
-from mzn_kcsat.csp.check import SolutionChecker
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.backends.base import Engine, Step
+from mzn_kcsat.backends.builtin import BuiltinEngine, Strategy
+from mzn_kcsat.check.solution import SolutionChecker
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.engines.base import Engine, Step
-from mzn_kcsat.engines.builtin import BuiltinEngine, Strategy
 from mzn_kcsat.errors import InternalError
 from mzn_kcsat.explain.subject import Members, Switchboard
-from mzn_kcsat.flatzinc.naming import is_introduced
+from mzn_kcsat.formats.flatzinc.naming import is_introduced
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.setup import build_engine
-from mzn_kcsat.settings import Settings
 
 
 class Verdict(Enum):

@@ -11,15 +11,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import groupby
 
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.explain.flattener import Flattened, Flattener
 from mzn_kcsat.explain.parts import Part, divide, whole_part
 from mzn_kcsat.explain.sources import Sources
 from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
 from mzn_kcsat.explain.variants import SWITCHES, Instance, Variants, in_switch_order
-from mzn_kcsat.flatzinc.lower import FlatModel
-from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.toolchain.driver import model_arguments
 
 _INCONSISTENT = "model inconsistency detected"

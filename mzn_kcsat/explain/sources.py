@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.explain.tokens import Tokens, calls_in, items_of, split_at
-from mzn_kcsat.files import read_text
+from mzn_kcsat.system.files import read_text
 from mzn_kcsat.toolchain.library import library_folder
 
 # Through these a constraint can see what MiniZinc has made of the ones before it.

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.model.model import Model
 
 # A member is a constraint that can be left out, known by a number that its subject gives it.
 Members = frozenset[int]

@@ -2,10 +2,10 @@
 
 from typing import Literal, NamedTuple
 
-from mzn_kcsat.csp.model import Model
 from mzn_kcsat.encoding.sparse import encode_sparse
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 
 
 class SparseClauses(NamedTuple):

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mzn_kcsat.errors import InputError, KcsatError
-from mzn_kcsat.files import read_content, write_whole
-from mzn_kcsat.json_text import load_json
 from mzn_kcsat.paper.published import TABLE_1, TABLE_2, Row
 from mzn_kcsat.paper.solvers import SCHEMES, SOLVERS, Outcome
+from mzn_kcsat.system.files import read_content, write_whole
+from mzn_kcsat.system.json_text import load_json
 
 FORMAT = "kcsat paper results"
 VERSION = 1

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, pairwise, product
 
 from mzn_kcsat.consistency.arguments import require_at_least
-from mzn_kcsat.csp.constraints import AT_MOST, Linear
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import Table
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.basic import AT_MOST, Linear
+from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
 
 _Pairs = list[tuple[int, ...]]
 

@@ -5,10 +5,10 @@ from html import escape
 from pathlib import Path
 
 from mzn_kcsat import __version__
-from mzn_kcsat.extras import missing_extra
-from mzn_kcsat.files import write_whole
 from mzn_kcsat.paper.experiments import Results
 from mzn_kcsat.paper.tables import Column, figure_3, table_1, table_2
+from mzn_kcsat.system.extras import missing_extra
+from mzn_kcsat.system.files import write_whole
 
 _PAGE = """<!doctype html>
 <html lang="en">

@@ -12,15 +12,15 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from mzn_kcsat.backends.base import Step
 from mzn_kcsat.consistency import k_closure
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.sparse import encode_sparse
-from mzn_kcsat.engines.base import Step
 from mzn_kcsat.errors import InternalError, KcsatError
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper.families import chain, group_count
 from mzn_kcsat.search.setup import build_engine
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.driver import find_minizinc
 
 # MiniZinc is given this long beyond the limit to stop its solver.

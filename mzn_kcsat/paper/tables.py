@@ -6,11 +6,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from mzn_kcsat.encoding.sparse import encode_sparse
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper.experiments import Results
 from mzn_kcsat.paper.families import chain, group_count
 from mzn_kcsat.paper.published import TABLE_1, TABLE_2, Row, captioned_growth, growth
 from mzn_kcsat.paper.solvers import SCHEMES, SOLVERS
-from mzn_kcsat.settings import Settings
 
 
 class Column(NamedTuple):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from array import array
 from collections.abc import Generator, Sequence
 
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.backends.base import Engine, Step
+from mzn_kcsat.backends.sat import Answer, Attempt
 from mzn_kcsat.encoding.cnf import FullEncoding
-from mzn_kcsat.engines.base import Engine, Step
-from mzn_kcsat.engines.sat import Answer, Attempt
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.clausal_descent import Descent
 from mzn_kcsat.search.sat_solvers import open_proof, sat_solver
-from mzn_kcsat.settings import Settings
 
 
 def clausal_engine(model: Model, encoding: FullEncoding, settings: Settings) -> Engine:

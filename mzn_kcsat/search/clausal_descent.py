@@ -11,11 +11,11 @@ import random
 from array import array
 from collections.abc import Generator
 
-from mzn_kcsat.csp.domain import MAX_VALUE
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.backends.sat import Answer, Attempt, SatSolver
 from mzn_kcsat.encoding.cnf import FullEncoding
-from mzn_kcsat.engines.sat import Answer, Attempt, SatSolver
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.system.limits import MAX_VALUE
 
 Attempts = Generator[Attempt, Answer, None]
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from array import array
 
+from mzn_kcsat.backends.sat import Answer, Attempt, SatSolver
 from mzn_kcsat.dimacs.text import unpacked
 from mzn_kcsat.encoding.cnf import Cnf
-from mzn_kcsat.engines.sat import Answer, Attempt, SatSolver
 from mzn_kcsat.errors import InternalError
 from mzn_kcsat.kernel import _cnf
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.sat_solvers import BuiltinSolver, open_proof, sat_solver
-from mzn_kcsat.settings import Settings
 
 
 class FormulaRun:

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from functools import partial
 from queue import Empty, SimpleQueue
 
-from mzn_kcsat.csp.domain import MAX_VALUE
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.engines.base import Engine, Step
-from mzn_kcsat.engines.builtin import BuiltinEngine
+from mzn_kcsat.backends.base import Engine, Step
+from mzn_kcsat.backends.builtin import BuiltinEngine
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.portfolio import Portfolio
 from mzn_kcsat.search.portfolio.lineup import Role
 from mzn_kcsat.search.portfolio.tactic import Turn, Workbench
 from mzn_kcsat.search.threads import search_thread
+from mzn_kcsat.system.limits import MAX_VALUE
 
 _WAIT_SECONDS = 0.02
 _ROLES = (Role.PROVER, Role.IMPROVER, Role.ALL_ROUND)

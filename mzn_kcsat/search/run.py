@@ -8,13 +8,13 @@ from array import array
 from collections.abc import Callable, Generator, Iterator
 from enum import Enum, auto
 
-from mzn_kcsat.csp.check import SolutionChecker
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import presolve
-from mzn_kcsat.engines.base import Engine, Step
+from mzn_kcsat.backends.base import Engine, Step
+from mzn_kcsat.check.solution import SolutionChecker
 from mzn_kcsat.errors import InternalError
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.setup import build_engine
-from mzn_kcsat.settings import Settings
 
 Builder = Callable[[Model, Settings, dict[str, int]], Engine | None]
 

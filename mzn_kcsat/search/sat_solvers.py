@@ -5,18 +5,18 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable
 
-from mzn_kcsat.csp.domain import BOOLEAN
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import BuiltinEngine, Phase, Strategy
+from mzn_kcsat.backends.sat import Answer, Attempt, SatSolver
 from mzn_kcsat.dimacs.proof import ProofDraft
 from mzn_kcsat.dimacs.text import batches
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.encoding.program import RECORD, Program
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import BuiltinEngine, Phase, Strategy
-from mzn_kcsat.engines.sat import Answer, Attempt, SatSolver
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import BOOLEAN
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.strategies import single_strategy, with_strategy
-from mzn_kcsat.settings import Settings
 
 _PROVING_ENGINES = ("builtin", "cadical", "glucose")
 _BUILTIN_OPTIONS = ("preset", "learning", "no_minimise", "branching", "restarts")
@@ -48,7 +48,7 @@ def sat_solver(
     """`is_encoding` says that the clauses come from one of kcsat's encoders."""
     if settings.engine == "builtin":
         return BuiltinSolver(cnf, settings, None if proof is None else proof.append)
-    from mzn_kcsat.engines.external import ExternalSolver
+    from mzn_kcsat.backends.external import ExternalSolver
 
     return ExternalSolver(settings.engine, cnf, settings.seed, proof, is_encoding)
 

@@ -8,14 +8,14 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING
 
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved, presolve
+from mzn_kcsat.backends.base import Engine
+from mzn_kcsat.backends.builtin import BuiltinEngine
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.engines.base import Engine
-from mzn_kcsat.engines.builtin import BuiltinEngine
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import Presolved, presolve
 from mzn_kcsat.search.strategies import with_strategy
-from mzn_kcsat.settings import Settings
 
 if TYPE_CHECKING:
     from mzn_kcsat.encoding.cnf import FullEncoding
@@ -37,8 +37,8 @@ def build_engine(model: Model, settings: Settings, statistics: dict[str, int]) -
                 file=sys.stderr,
             )
         return _lazy_engine(model, presolve(stronger), settings)
-    from mzn_kcsat.csp.ranges import unbounded_in
     from mzn_kcsat.encoding.full import encode_full
+    from mzn_kcsat.presolve.ranges import unbounded_in
     from mzn_kcsat.search.clausal import clausal_engine
 
     if _is_sparse(settings):
@@ -116,7 +116,7 @@ def _strengthen(model: Model, settings: Settings, statistics: dict[str, int]) ->
 
 def _lazy_engine(model: Model, problem: Presolved | None, settings: Settings) -> Engine | None:
     if problem is not None and not all(domain.is_bounded for domain in problem.domains):
-        from mzn_kcsat.csp.ranges import bound_by_cases
+        from mzn_kcsat.presolve.ranges import bound_by_cases
 
         problem = bound_by_cases(problem, _LAZY_CASE_BUDGET)
     if problem is None:
@@ -134,7 +134,7 @@ def _sparse_encoding(model: Model, stronger: Model, settings: Settings) -> FullE
 
 
 def _prepare(model: Model, settings: Settings) -> Presolved | None:
-    from mzn_kcsat.csp.ranges import bound_by_cases
+    from mzn_kcsat.presolve.ranges import bound_by_cases
     from mzn_kcsat.search.tightening import tighten
 
     problem = presolve(model)

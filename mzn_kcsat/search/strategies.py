@@ -1,12 +1,12 @@
 """Chooses how the built-in engine searches, from the settings and the model's annotations."""
 
-from mzn_kcsat.csp.guidance import RestartKind, Restarts
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.backends.base import Engine
+from mzn_kcsat.backends.builtin import BuiltinEngine, Order, Strategy
 from mzn_kcsat.encoding.lazy.context import Context
-from mzn_kcsat.engines.base import Engine
-from mzn_kcsat.engines.builtin import BuiltinEngine, Order, Strategy
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.portfolio import Portfolio
-from mzn_kcsat.settings import Settings
 
 _MOST_THREADS = 64
 _ORDERS = {"activity": Order.ACTIVITY, "random": Order.RANDOM}

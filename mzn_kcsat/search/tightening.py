@@ -1,13 +1,14 @@
 """Shrinks domains before the full `auto` encoding, whose size depends on them."""
 
-from mzn_kcsat.csp.constraints import EQUAL, TRUE, Linear, Member, Product
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.csp.ranges import infer_again, unbounded_in
+from mzn_kcsat.backends.builtin import STEP_WORK, BuiltinEngine
+from mzn_kcsat.constraints.basic import EQUAL, Linear, Member, Product
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.engines.builtin import STEP_WORK, BuiltinEngine
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.presolve.ranges import infer_again, unbounded_in
+from mzn_kcsat.presolve.simplify import Presolved
 
 _PROPAGATION_WORK = 20 * STEP_WORK
 _MOST_IMAGES = 2000

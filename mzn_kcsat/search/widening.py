@@ -5,15 +5,16 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.constraints import Member
-from mzn_kcsat.csp.domain import INFINITY, MAX_VALUE, Domain
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.csp.ranges import assume_range, bound_by_cases, infer_again, unbounded_in
+from mzn_kcsat.backends.base import Engine, Step
+from mzn_kcsat.constraints.basic import Member
 from mzn_kcsat.encoding.full import encode_full
-from mzn_kcsat.engines.base import Engine, Step
+from mzn_kcsat.model.domain import INFINITY, Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.ranges import assume_range, bound_by_cases, infer_again, unbounded_in
+from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.clausal import clausal_engine
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.system.limits import MAX_VALUE
 
 _REACHES = (2**4, 2**7, 2**10, 2**16, 2**32, MAX_VALUE)
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from mzn_kcsat import __version__, kernel
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.installation import installed_files, kcsat_command, reinstall_command
+from mzn_kcsat.system.installation import installed_files, kcsat_command, reinstall_command
 from mzn_kcsat.toolchain import registration
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import find_minizinc, temporary_configuration

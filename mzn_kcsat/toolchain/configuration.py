@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from mzn_kcsat import __version__
-from mzn_kcsat.installation import find_script
-from mzn_kcsat.options import OPTIONS, Option
+from mzn_kcsat.options.table import OPTIONS, Option
+from mzn_kcsat.system.installation import find_script
 from mzn_kcsat.toolchain.library import library_folder
 
 _LARGEST_IN_IDE = 2**31 - 1

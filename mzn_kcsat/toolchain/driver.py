@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import read_text
+from mzn_kcsat.system.files import read_text
 from mzn_kcsat.toolchain.registration import write_configuration
 
 

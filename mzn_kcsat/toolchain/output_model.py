@@ -6,9 +6,9 @@ import subprocess
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from mzn_kcsat.children import start_shielded
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.system.children import start_shielded
+from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.driver import find_minizinc, scratch_folder, starting_minizinc
 
 _SEPARATOR = b"----------"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.files import read_text, write_whole
+from mzn_kcsat.system.files import read_text, write_whole
 
 _PREFIX = "org.kcsat."
 

@@ -11,7 +11,7 @@ import pytest
 import mzn_kcsat as kcsat
 from mzn_kcsat import KcsatError
 from mzn_kcsat.api.options import SolvingOptions
-from mzn_kcsat.options import OPTIONS
+from mzn_kcsat.options.table import OPTIONS
 
 LOOP = []
 LOOP.append(LOOP)

@@ -111,7 +111,10 @@ def test_the_other_formats(tmp_path):
     (tmp_path / "f.wcsp").write_text("f 1 3 1 9\n3\n1 0 5 1\n2 1\n")
     result = kcsat.solve(kcsat.read_model(tmp_path / "f.wcsp"))
     assert (result.status, result.objective) == (kcsat.Status.OPTIMAL, 1)
-    assert kcsat.solve(kcsat.read_model(SAMPLES / "flatzinc/samples/tour.fzn.json"))["alias"] == 5
+    assert (
+        kcsat.solve(kcsat.read_model(SAMPLES / "formats/flatzinc/samples/tour.fzn.json"))["alias"]
+        == 5
+    )
     assert list(kcsat.solve(partial_k_tree(2, 3, 1)).solution) == ["x[1]", "x[2]"]
 
 

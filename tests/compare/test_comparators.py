@@ -7,13 +7,13 @@ import pytest
 
 from mzn_kcsat.cli.comparators import COMPARATORS
 from mzn_kcsat.compare.comparators import minion, minion_format, tabulation, toulbar2
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Linear, Product
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Product
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.formats.wcsp.wcsp_format import read_wcsp
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.settings import Settings
-from mzn_kcsat.wcsp.wcsp_format import read_wcsp
 from support.generators import KINDS, mixed_model, model_with
 from support.oracle import brute_force
 

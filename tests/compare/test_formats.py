@@ -9,12 +9,12 @@ from pathlib import Path
 import pytest
 
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.reading import read_model
-from mzn_kcsat.wcsp import to_model
-from mzn_kcsat.wcsp.cp_format import read_cp
-from mzn_kcsat.wcsp.formulas import parse_formula
-from mzn_kcsat.wcsp.network import CostFunction, Network
-from mzn_kcsat.wcsp.wcsp_format import read_wcsp, write_wcsp
+from mzn_kcsat.formats.reading import read_model
+from mzn_kcsat.formats.wcsp import to_model
+from mzn_kcsat.formats.wcsp.cp_format import read_cp
+from mzn_kcsat.formats.wcsp.formulas import parse_formula
+from mzn_kcsat.formats.wcsp.network import CostFunction, Network
+from mzn_kcsat.formats.wcsp.wcsp_format import read_wcsp, write_wcsp
 from support.commands import KCSAT, refusal, succeed
 from support.oracle import optimum, solve_all
 

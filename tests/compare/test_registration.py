@@ -10,8 +10,8 @@ import pytest
 from mzn_kcsat.cli.comparators import COMPARATORS
 from mzn_kcsat.compare.comparators.minion_format import MinionModel, is_native
 from mzn_kcsat.compare.comparators.problem import prepare
-from mzn_kcsat.reading import read_model
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.formats.reading import read_model
+from mzn_kcsat.options.settings import Settings
 from support.commands import CHECKOUT, KCSAT, refusal, statistics, succeed
 
 SAMPLES = Path(__file__).with_name("samples")

@@ -9,7 +9,6 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mzn_kcsat import extras
 from mzn_kcsat.compare.campaign.plan import Campaign
 from mzn_kcsat.compare.campaign.results import Conditions, open_log
 from mzn_kcsat.compare.campaign.suites import Instance
@@ -17,6 +16,7 @@ from mzn_kcsat.compare.report import page, tables
 from mzn_kcsat.compare.report.judging import judge
 from mzn_kcsat.compare.report.scoring import Standings
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.system import extras
 
 LINE = (Path(__file__).with_name("samples") / "results.jsonl").read_text()
 

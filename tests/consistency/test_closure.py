@@ -23,10 +23,10 @@ from mzn_kcsat.consistency import (
 from mzn_kcsat.consistency.elimination import min_fill_order
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.tabulation import Tabulator
-from mzn_kcsat.csp.constraints import AT_MOST, Clause, Linear
-from mzn_kcsat.csp.domain import EMPTY, INTEGERS, Domain
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.basic import AT_MOST, Clause, Linear
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import EMPTY, INTEGERS, Domain
+from mzn_kcsat.model.model import Model
 from mzn_kcsat.paper import (
     chain,
     connected_row_convex,

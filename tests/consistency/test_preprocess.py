@@ -6,11 +6,11 @@ import pytest
 
 from mzn_kcsat.consistency import check_refutation, k_closure, preprocess
 from mzn_kcsat.consistency.preprocess import strengthen
-from mzn_kcsat.csp.constraints import AT_MOST, Linear
-from mzn_kcsat.csp.domain import INTEGERS, Domain
+from mzn_kcsat.constraints.basic import AT_MOST, Linear
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import INTEGERS, Domain
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper import chain
-from mzn_kcsat.settings import Settings
 from support.instances import cliques_of_unequals, random_instance
 from support.oracle import brute_force, solve_all
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from mzn_kcsat.consistency import check_refutation, k_closure
-from mzn_kcsat.csp.constraints import UNEQUAL, Linear
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.basic import UNEQUAL, Linear
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.flatzinc.reader import read_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
+from mzn_kcsat.model.model import Model
 from mzn_kcsat.paper import chain
 from support.instances import random_instance
 from support.oracle import brute_force

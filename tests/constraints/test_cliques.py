@@ -5,14 +5,14 @@ from itertools import combinations
 
 import pytest
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, UNEQUAL, Clause, Linear
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import Cumulative
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Clause, Linear
+from mzn_kcsat.constraints.globals import Cumulative
 from mzn_kcsat.encoding.lazy import cliques
 from mzn_kcsat.encoding.program import Program
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.settings import Settings
 from support.oracle import brute_force, solve_all
 
 

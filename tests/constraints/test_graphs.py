@@ -6,7 +6,7 @@ from math import inf
 
 import pytest
 
-from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from support.flatzinc import listed, solution_values
 from support.relaxation import solve_relaxed
 

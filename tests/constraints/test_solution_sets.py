@@ -5,9 +5,9 @@ from array import array
 
 import pytest
 
-from mzn_kcsat.csp.check import SolutionChecker
-from mzn_kcsat.csp.guidance import Branching, Choice, Selection
-from mzn_kcsat.csp.model import Objective
+from mzn_kcsat.check.solution import SolutionChecker
+from mzn_kcsat.model.guidance import Branching, Choice, Selection
+from mzn_kcsat.model.model import Objective
 from support.generators import KINDS, mixed_model, model_with
 from support.oracle import brute_force, optimum, solve_all
 

@@ -3,10 +3,10 @@
 import random
 from itertools import product
 
-from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.backends.builtin import BuiltinEngine
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.engines.builtin import BuiltinEngine
-from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.presolve.simplify import presolve
 from support.flatzinc import listed, solution_values
 
 

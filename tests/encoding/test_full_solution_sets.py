@@ -5,11 +5,12 @@ from functools import cache
 
 import pytest
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Linear, Product, Relation, variable_of
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent
-from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Product, Relation
+from mzn_kcsat.constraints.globals import AllDifferent
 from mzn_kcsat.encoding.full import encoder, lowering, splitting
+from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.search import setup
 from support.generators import KINDS, Generator, mixed_model, model_with
 from support.oracle import brute_force, optimum, solve_all

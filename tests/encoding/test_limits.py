@@ -2,15 +2,15 @@
 
 import pytest
 
-from mzn_kcsat.csp.constraints import EQUAL, Linear, Product
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent, Table
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.constraints.basic import EQUAL, Linear, Product
+from mzn_kcsat.constraints.globals import AllDifferent, Table
 from mzn_kcsat.encoding.full import encode_full
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.setup import build_encoding, build_engine
-from mzn_kcsat.settings import Settings
 from support.generators import KINDS, model_with
 
 

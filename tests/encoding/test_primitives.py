@@ -2,12 +2,13 @@
 
 import pytest
 
-from mzn_kcsat.csp.constraints import EQUAL, TRUE, Clause, Linear, Member, Product, variable_of
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent, Circuit, Table
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import presolve
-from mzn_kcsat.csp.primitives import TooManyPrimitivesError, decompose, scheduling
+from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member, Product
+from mzn_kcsat.constraints.globals import AllDifferent, Circuit, Table
+from mzn_kcsat.encoding.primitives import TooManyPrimitivesError, decompose, scheduling
+from mzn_kcsat.model.constraint import TRUE, variable_of
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.presolve.simplify import presolve
 from support.generators import KINDS, mixed_model, model_with
 from support.oracle import brute_force, solve_all
 

@@ -5,13 +5,14 @@ from itertools import combinations, product
 
 import pytest
 
-from mzn_kcsat.csp.constraints import AT_MOST, TRUE, UNEQUAL, Linear
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.constraints.basic import AT_MOST, UNEQUAL, Linear
+from mzn_kcsat.constraints.globals import AllDifferent
 from mzn_kcsat.encoding.full import encode_full
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import presolve
 from support.generators import KINDS, Generator, model_with
 
 

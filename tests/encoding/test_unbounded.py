@@ -3,9 +3,9 @@
 import pytest
 
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.settings import Settings
 
 ENCODINGS = ["direct", "support", "order", "log"]
 

@@ -14,12 +14,12 @@ import click
 
 from fuzzing.mutation import mutated
 from mzn_kcsat.consistency import check_refutation, k_closure, singleton_closure
-from mzn_kcsat.csp.guidance import Branching, Choice, Selection
-from mzn_kcsat.csp.model import Objective
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
+from mzn_kcsat.model.guidance import Branching, Choice, Selection
+from mzn_kcsat.model.model import Objective
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.formula import FormulaRun
-from mzn_kcsat.settings import Settings
 from support.clauses import cnf_of, random_clauses, satisfies, saved
 from support.generators import KINDS, mixed_model, model_with
 from support.instances import random_instance

@@ -20,7 +20,7 @@ import click
 from fuzzing.mutation import mutated
 from mzn_kcsat.errors import InternalError, KcsatError
 from mzn_kcsat.explain.tokens import calls_in, items_of
-from mzn_kcsat.files import read_text
+from mzn_kcsat.system.files import read_text
 from support.formats import FORMATS, Format, prepare
 
 _HANG_SECONDS = 20  # of processor time

@@ -59,6 +59,8 @@ def test_solve_needs_no_registration(tmp_path):
 
 @pytest.mark.parametrize("sample", ["tour.fzn", "tour.fzn.json"])
 def test_solve_flatzinc(sample):
-    output = succeed(KCSAT, "solve", CHECKOUT / "tests" / "flatzinc" / "samples" / sample)
+    output = succeed(
+        KCSAT, "solve", CHECKOUT / "tests" / "formats" / "flatzinc" / "samples" / sample
+    )
     assert "alias = 5;" in output
     assert output.endswith("----------\n==========\n")

@@ -9,8 +9,8 @@ import pytest
 from mzn_kcsat.cli.configuration import generated_files
 from mzn_kcsat.cli.fzn import read_plain_arguments
 from mzn_kcsat.cli.options import with_options
-from mzn_kcsat.options import OPTIONS
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.options.table import OPTIONS
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from support.commands import CHECKOUT, FZN_KCSAT, refusal, run, statistics, succeed
 from support.minizinc import Answer, answer, solve

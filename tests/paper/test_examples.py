@@ -5,13 +5,13 @@ from itertools import product
 import pytest
 
 from mzn_kcsat.consistency import has_refutation, hyper_resolve, k_closure, saturate
-from mzn_kcsat.csp.domain import INTEGERS
-from mzn_kcsat.csp.model import Objective
 from mzn_kcsat.encoding.sparse import encode_sparse
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import INTEGERS
+from mzn_kcsat.model.model import Objective
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper import absorbs, chain, sparse_clauses
 from mzn_kcsat.paper.published import TABLE_2
-from mzn_kcsat.settings import Settings
 from support.commands import CHECKOUT, KCSAT, succeed
 from support.instances import instance_of, random_instance
 from support.oracle import brute_force, optimum, solve_all

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from mzn_kcsat import extras
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.paper import report
 from mzn_kcsat.paper.experiments import Job, Results, plan, run_jobs
 from mzn_kcsat.paper.published import TABLE_1, captioned_growth, growth
 from mzn_kcsat.paper.solvers import SOLVERS
+from mzn_kcsat.system import extras
 from support.commands import KCSAT, run
 
 SAMPLE = Path(__file__).with_name("samples") / "results.v1.json"

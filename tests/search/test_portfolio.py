@@ -7,15 +7,16 @@ from math import comb
 
 import pytest
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Member, Power, Product
-from mzn_kcsat.csp.domain import INTEGERS, Domain
-from mzn_kcsat.csp.guidance import Branching, Choice, Selection
-from mzn_kcsat.csp.model import Model, Objective
-from mzn_kcsat.csp.objective import as_weighted_sum
-from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import BuiltinEngine
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Power, Product
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import BuiltinEngine
+from mzn_kcsat.model.domain import INTEGERS, Domain
+from mzn_kcsat.model.guidance import Branching, Choice, Selection
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.objective import as_weighted_sum
+from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search import portfolio
 from mzn_kcsat.search.portfolio import relaxed
 from mzn_kcsat.search.portfolio.cores import Cores
@@ -23,7 +24,6 @@ from mzn_kcsat.search.portfolio.descent import Descent
 from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
 from mzn_kcsat.search.portfolio.tactic import Workbench
 from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.settings import Settings
 from support.objectives import add_sum, assignment_model, weighted_model
 from support.oracle import brute_force, optimum, solve_all
 

@@ -7,10 +7,10 @@ from math import inf
 
 import pytest
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Lookup
-from mzn_kcsat.csp.domain import INTEGERS, Domain
-from mzn_kcsat.csp.globals import AllDifferent, Circuit
-from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Lookup
+from mzn_kcsat.constraints.globals import AllDifferent, Circuit
+from mzn_kcsat.model.domain import INTEGERS, Domain
+from mzn_kcsat.model.model import Model, Objective
 from support.generators import KINDS, mixed_model, model_with
 from support.objectives import add_sum, weighted_model
 from support.relaxation import check_random_objectives, knapsacks, relaxed_engine, solve_relaxed

@@ -5,8 +5,8 @@ from functools import cache
 
 import pytest
 
-from mzn_kcsat.csp import presolve
 from mzn_kcsat.encoding.lazy import context, counts, groups, scheduling
+from mzn_kcsat.presolve import simplify as presolve
 from mzn_kcsat.search import portfolio
 from mzn_kcsat.search.portfolio import descent, lineup, relaxed
 from mzn_kcsat.search.portfolio.cores import Cores

@@ -3,10 +3,10 @@
 import json
 import re
 
-from mzn_kcsat.flatzinc.output import format_solution
-from mzn_kcsat.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
+from mzn_kcsat.model.output import format_solution
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.settings import Settings
 
 
 def printed_solutions(text, **settings):

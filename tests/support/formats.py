@@ -16,14 +16,14 @@ from mzn_kcsat.compare.report.scoring import Standings
 from mzn_kcsat.consistency import check_refutation
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.dimacs.text import read_dimacs
-from mzn_kcsat.flatzinc.output import format_solution
+from mzn_kcsat.formats.reading import read_model
+from mzn_kcsat.model.output import format_solution
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper import tables as paper_tables
 from mzn_kcsat.paper.experiments import Results
-from mzn_kcsat.reading import read_model
 from mzn_kcsat.search.formula import FormulaRun
 from mzn_kcsat.search.run import Run
 from mzn_kcsat.search.setup import build_engine
-from mzn_kcsat.settings import Settings
 
 TESTS = Path(__file__).resolve().parents[1]
 _PIGEONS = TESTS / "dimacs/samples/pigeons.cnf"
@@ -123,16 +123,20 @@ _COMPARE = ("--solver", "kcsat", "-o", "{folder}")
 FORMATS = {
     "flatzinc": Format(
         "model.fzn",
-        ["flatzinc/samples/tour.fzn", "inputs/samples/predicates.fzn", "compare/samples/mixed.fzn"],
+        [
+            "formats/flatzinc/samples/tour.fzn",
+            "formats/samples/predicates.fzn",
+            "compare/samples/mixed.fzn",
+        ],
         "%",
         _SOLVE,
         _solved,
     ),
-    "json": Format("model.json", ["flatzinc/samples/tour.fzn.json"], None, _SOLVE, _solved),
+    "json": Format("model.json", ["formats/flatzinc/samples/tour.fzn.json"], None, _SOLVE, _solved),
     "wcsp": Format("model.wcsp", ["compare/samples/shared.wcsp"], None, _SOLVE, _solved),
     "cp": Format(
         "model.cp",
-        ["compare/samples/seating.cp", "inputs/samples/formulas.cp"],
+        ["compare/samples/seating.cp", "formats/samples/formulas.cp"],
         "#",
         _SOLVE,
         _solved,
@@ -167,14 +171,14 @@ FORMATS = {
     ),
     "answer": Format(
         "answer.txt",
-        ["encoding/samples/mixed-v1.answer", "inputs/samples/competition.answer"],
+        ["encoding/samples/mixed-v1.answer", "formats/samples/competition.answer"],
         "c",
         ("decode", _MAPPED, "{file}"),
         lambda path: _decoded(_MAPPED, path),
     ),
     "suite": Format(
         "suite.csv",
-        ["inputs/samples/commas.csv", "inputs/samples/semicolons.csv"],
+        ["formats/samples/commas.csv", "formats/samples/semicolons.csv"],
         None,
         ("compare", "{file}", *_COMPARE),
         _instances,

@@ -3,11 +3,12 @@
 import random
 from math import prod
 
-from mzn_kcsat.csp import constraints as basic
-from mzn_kcsat.csp import globals as wide
-from mzn_kcsat.csp.constraints import FALSE, TRUE, Relation
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints import basic as basic
+from mzn_kcsat.constraints import globals as wide
+from mzn_kcsat.constraints.basic import Relation
+from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
 from support.oracle import brute_force
 
 

@@ -3,9 +3,9 @@
 import random
 from itertools import product
 
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import Table
-from mzn_kcsat.csp.model import Model
+from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
 from support.generators import KINDS, Generator
 
 

@@ -3,10 +3,10 @@
 import random
 from itertools import permutations
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Clause, Linear, Lookup
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent
-from mzn_kcsat.csp.model import Model, Objective
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Lookup
+from mzn_kcsat.constraints.globals import AllDifferent
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
 from support.oracle import brute_force
 
 

@@ -2,8 +2,8 @@
 
 from itertools import product
 
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.settings import Settings
 
 
 def brute_force(model):

@@ -2,14 +2,14 @@
 
 import random
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Linear
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.model import Model, Objective
-from mzn_kcsat.csp.presolve import presolve
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import BuiltinEngine, Order, Strategy
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.encoding.relaxation import write_relaxation
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import BuiltinEngine, Order, Strategy
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.presolve.simplify import presolve
 from support.objectives import add_sum
 from support.oracle import brute_force
 

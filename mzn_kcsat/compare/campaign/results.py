@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from mzn_kcsat.compare.campaign.suites import KINDS
-from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.errors import InputError, KcsatError
-from mzn_kcsat.files import read_text, unwritable
-from mzn_kcsat.json_text import load_json
+from mzn_kcsat.system.files import read_text, unwritable
+from mzn_kcsat.system.json_text import load_json
+from mzn_kcsat.system.limits import MAX_VALUE
 
 FORMAT = 1
 

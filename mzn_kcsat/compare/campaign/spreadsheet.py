@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from mzn_kcsat.csp.domain import MAX_VALUE
 from mzn_kcsat.errors import InputError, out_of_range, quoted
-from mzn_kcsat.files import read_content
-from mzn_kcsat.limits import MOST_DIGITS
+from mzn_kcsat.system.files import read_content
+from mzn_kcsat.system.limits import MAX_VALUE, MOST_DIGITS
 
 _SEPARATORS = "\t,;"
 _DECLARED_SEPARATOR = re.compile(r'\s*"?sep=([^\w\n"])', re.IGNORECASE)

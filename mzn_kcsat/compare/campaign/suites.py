@@ -11,7 +11,7 @@ from pathlib import Path
 
 from mzn_kcsat.compare.campaign.spreadsheet import Row, read_rows
 from mzn_kcsat.errors import InputError, quoted
-from mzn_kcsat.files import read_text
+from mzn_kcsat.system.files import read_text
 
 KINDS = ("sat", "min", "max")
 _KNOWN_STATUSES = ("SAT", "OPTIMAL", "UNSAT", "UNKNOWN")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from mzn_kcsat.compare.campaign.answers import Answer, ask_minizinc
 from mzn_kcsat.compare.campaign.results import Conditions
 from mzn_kcsat.compare.campaign.solvers import STANDARD_LIBRARY, find_solver
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import temporary_configuration
 

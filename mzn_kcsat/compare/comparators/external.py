@@ -11,10 +11,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import IO
 
-from mzn_kcsat.children import start_shielded
+from mzn_kcsat.backends.base import Engine, Step
 from mzn_kcsat.compare.comparators.problem import Problem
-from mzn_kcsat.engines.base import Engine, Step
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.system.children import start_shielded
 
 
 class ExternalEngine(Engine):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import IO
 
+from mzn_kcsat.backends.base import Engine
 from mzn_kcsat.compare.comparators.external import ExternalEngine
 from mzn_kcsat.compare.comparators.minion_format import MinionModel, is_native
 from mzn_kcsat.compare.comparators.problem import Problem, prepare
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.engines.base import Engine
-from mzn_kcsat.files import write_whole
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.system.files import write_whole
 
 _REFUTED = "MINION 3\n**VARIABLES**\nBOOL x0\n**CONSTRAINTS**\nfalse()\n**EOF**\n"
 

@@ -3,24 +3,22 @@
 from collections.abc import Iterator, Sequence
 
 from mzn_kcsat.compare.comparators.problem import Problem, TooLargeError
-from mzn_kcsat.csp.constraints import (
+from mzn_kcsat.constraints.basic import (
     AT_MOST,
     EQUAL,
-    TRUE,
     Absolute,
     Clause,
-    Constraint,
     Element,
     Extremum,
     Linear,
     Lookup,
     Member,
     Product,
-    variable_of,
 )
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent, Table
-from mzn_kcsat.csp.guidance import Choice, Selection
+from mzn_kcsat.constraints.globals import AllDifferent, Table
+from mzn_kcsat.model.constraint import TRUE, Constraint, variable_of
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.guidance import Choice, Selection
 
 _LARGEST = 2**30 - 2  # Minion computes in 32 bits, and keeps half of that range for itself
 _WIDEST_DISCRETE = 10_000  # beyond this, only bounds are kept, unless a table needs the values

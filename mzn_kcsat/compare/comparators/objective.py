@@ -3,9 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, TRUE, Clause, Linear
-from mzn_kcsat.csp.model import Objective
-from mzn_kcsat.csp.primitives import Decomposition
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
+from mzn_kcsat.encoding.primitives import Decomposition
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.model import Objective
 
 
 class Definition(NamedTuple):

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import Constraint, variable_of
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import presolve
-from mzn_kcsat.csp.primitives import Decomposition, decompose
+from mzn_kcsat.encoding.primitives import Decomposition, decompose
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.constraint import Constraint, variable_of
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import presolve
 
 
 class TooLargeError(KcsatError):

@@ -8,21 +8,11 @@ from typing import Any
 
 from mzn_kcsat.compare.comparators.objective import Costs, spread_objective
 from mzn_kcsat.compare.comparators.problem import Problem, TooLargeError
-from mzn_kcsat.csp.constraints import (
-    AT_MOST,
-    EQUAL,
-    TRUE,
-    Clause,
-    Constraint,
-    Linear,
-    Member,
-    Operation,
-    is_true,
-    variable_of,
-)
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import Table
-from mzn_kcsat.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Operation
+from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.formats.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.model.constraint import TRUE, Constraint, is_true, variable_of
+from mzn_kcsat.model.domain import Domain
 
 # Toulbar2 stores a function of up to three variables as a full array.
 _WIDEST_DENSE = 3

@@ -5,15 +5,15 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 
+from mzn_kcsat.backends.base import Engine
 from mzn_kcsat.compare.comparators.external import ExternalEngine
 from mzn_kcsat.compare.comparators.problem import Problem, prepare
 from mzn_kcsat.compare.comparators.tabulation import Tabulation, is_tabulated_whole
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.engines.base import Engine
-from mzn_kcsat.files import write_whole
-from mzn_kcsat.settings import Settings
-from mzn_kcsat.wcsp.network import CostFunction, Network, Row
-from mzn_kcsat.wcsp.wcsp_format import write_wcsp
+from mzn_kcsat.formats.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.formats.wcsp.wcsp_format import write_wcsp
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.system.files import write_whole
 
 _BTD = ("-B=1", "-O=-3")  # along a min-fill order
 # Without the simplifications that keep only some of the solutions.

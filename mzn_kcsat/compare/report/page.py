@@ -8,7 +8,7 @@ from itertools import combinations
 from mzn_kcsat.compare.report.judging import Judged
 from mzn_kcsat.compare.report.scoring import Standings
 from mzn_kcsat.compare.report.tables import notices, score_table, summarise
-from mzn_kcsat.extras import missing_extra
+from mzn_kcsat.system.extras import missing_extra
 
 _MOST_SCATTERS = 15
 _MOST_TRACES = 60

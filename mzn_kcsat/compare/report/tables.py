@@ -7,7 +7,7 @@ from pathlib import Path
 from mzn_kcsat.compare.campaign.plan import library_notice
 from mzn_kcsat.compare.report.judging import Judged
 from mzn_kcsat.compare.report.scoring import Standings
-from mzn_kcsat.files import write_whole
+from mzn_kcsat.system.files import write_whole
 
 Cell = str | float | None
 Table = list[list[Cell]]  # with its header first

@@ -1,16 +1,17 @@
 """The encodings of a whole model as clauses: `direct`, `support`, `order`, `log` and `auto`."""
 
-from mzn_kcsat.csp.constraints import Clause
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.csp.primitives import TooManyPrimitivesError
-from mzn_kcsat.csp.ranges import assume_range, unbounded_in
+from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.encoding.full.encoder import Encoder
 from mzn_kcsat.encoding.full.lowering import Lowering
 from mzn_kcsat.encoding.full.plan import Culprit, TooLargeError
+from mzn_kcsat.encoding.primitives import TooManyPrimitivesError
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.ranges import assume_range, unbounded_in
+from mzn_kcsat.presolve.simplify import Presolved
+from mzn_kcsat.system.limits import MAX_VALUE
 
 # What to try instead of each encoding, nearest first.
 _FALLBACKS = {

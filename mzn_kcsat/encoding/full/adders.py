@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Relation
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Relation
 from mzn_kcsat.encoding.full.integers import CompactInteger, constant_bits
 from mzn_kcsat.encoding.full.plan import YES, Plan
 from mzn_kcsat.kernel._encoders import Formula

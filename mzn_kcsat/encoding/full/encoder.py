@@ -10,25 +10,17 @@ from functools import cached_property
 from math import prod
 from typing import Any, cast
 
-from mzn_kcsat.csp.constraints import (
-    EQUAL,
-    UNEQUAL,
-    Clause,
-    Extremum,
-    Linear,
-    Member,
-    Product,
-    variable_of,
-)
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import AllDifferent, Table
+from mzn_kcsat.constraints.basic import EQUAL, UNEQUAL, Clause, Extremum, Linear, Member, Product
+from mzn_kcsat.constraints.globals import AllDifferent, Table
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.encoding.full import adders, narrow, sums
 from mzn_kcsat.encoding.full.integers import CompactInteger, Integer, SparseInteger
 from mzn_kcsat.encoding.full.lowering import SPARSE, Lowering
 from mzn_kcsat.encoding.full.narrow import Style
 from mzn_kcsat.encoding.full.plan import NO, YES, Plan
-from mzn_kcsat.settings import Settings
+from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.options.settings import Settings
 
 # Under `auto`, a variable gets order literals if it has at most this many values, and as many more
 # for each comparison with a constant.

@@ -5,10 +5,11 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
-from mzn_kcsat.csp.constraints import AT_MOST
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.constraints.basic import AT_MOST
 from mzn_kcsat.encoding.cnf import Layout
 from mzn_kcsat.encoding.full.plan import NO, YES, Culprit, Plan, TooLargeError
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.system.limits import MAX_VALUE
 
 
 @lru_cache(maxsize=1024)

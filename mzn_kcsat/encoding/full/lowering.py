@@ -3,24 +3,23 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from mzn_kcsat.csp.constraints import (
-    TRUE,
+from mzn_kcsat.constraints.basic import (
     Absolute,
     Clause,
-    Constraint,
     Extremum,
     Linear,
     Member,
     Operation,
     Product,
 )
-from mzn_kcsat.csp.domain import BOOLEAN, Domain
-from mzn_kcsat.csp.globals import AllDifferent, Table
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.csp.primitives import RULES, Decomposition
-from mzn_kcsat.csp.primitives.decomposition import interval
+from mzn_kcsat.constraints.globals import AllDifferent, Table
 from mzn_kcsat.encoding.full import splitting, sums
 from mzn_kcsat.encoding.full.plan import WIDEST_SPAN, Budget
+from mzn_kcsat.encoding.primitives import RULES, Decomposition
+from mzn_kcsat.encoding.primitives.decomposition import interval
+from mzn_kcsat.model.constraint import TRUE, Constraint
+from mzn_kcsat.model.domain import BOOLEAN, Domain
+from mzn_kcsat.presolve.simplify import Presolved
 
 SPARSE = ("direct", "support")
 

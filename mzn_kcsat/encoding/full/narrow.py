@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from math import prod
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, Relation
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Relation
 from mzn_kcsat.encoding.full.integers import CompactInteger, Integer
 from mzn_kcsat.encoding.full.plan import YES, Plan
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from mzn_kcsat.csp.constraints import Constraint
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.kernel._encoders import Formula
+from mzn_kcsat.model.constraint import Constraint
 
 # The literals that are always true and always false.
 YES = 1

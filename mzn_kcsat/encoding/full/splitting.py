@@ -3,10 +3,11 @@
 from heapq import heapify, heappop, heappush
 from math import gcd, prod
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, TRUE, UNEQUAL, Linear, Relation
-from mzn_kcsat.csp.domain import INFINITY, Domain
-from mzn_kcsat.csp.globals import Table
-from mzn_kcsat.csp.primitives.decomposition import Decomposition, interval
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear, Relation
+from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.encoding.primitives.decomposition import Decomposition, interval
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import INFINITY, Domain
 
 # The values of a partial sum are listed only from this many pairs; beyond, it gets their range.
 _MOST_LISTED_PAIRS = 50_000

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from math import gcd, prod
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, TRUE, UNEQUAL, Linear
-from mzn_kcsat.csp.domain import BOOLEAN, MAX_VALUE, Domain
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear
 from mzn_kcsat.encoding.full.plan import WIDEST_SPAN
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import BOOLEAN, Domain
+from mzn_kcsat.system.limits import MAX_VALUE
 
 _HIGHEST_PLAIN_CEILING = 8
 _UNITS = frozenset((1, -1))

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from mzn_kcsat.csp import constraints as basic
-from mzn_kcsat.csp import globals as wide
-from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.constraints import basic as basic
+from mzn_kcsat.constraints import globals as wide
 from mzn_kcsat.encoding.lazy import (
     arithmetic,
     cliques,
@@ -16,6 +15,7 @@ from mzn_kcsat.encoding.lazy import (
     scheduling,
 )
 from mzn_kcsat.encoding.lazy.context import LIMITS, Context
+from mzn_kcsat.presolve.simplify import Presolved
 
 _ENCODERS: dict[type, Callable[[Context, Any], None]] = {
     basic.Clause: logic.encode_clause,

@@ -1,6 +1,6 @@
 """Non-linear arithmetic."""
 
-from mzn_kcsat.csp.constraints import (
+from mzn_kcsat.constraints.basic import (
     AT_MOST,
     EQUAL,
     Absolute,
@@ -12,10 +12,11 @@ from mzn_kcsat.csp.constraints import (
     Quotient,
     Remainder,
 )
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
-from mzn_kcsat.csp.inference import absolute_domain, quotient_domain, remainder_domain
 from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.encoding.lazy.linear import encode_linear
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.presolve.inference import absolute_domain, quotient_domain, remainder_domain
+from mzn_kcsat.system.limits import MAX_VALUE
 
 
 def encode_extremum(context: Context, c: Extremum) -> None:

@@ -8,10 +8,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import TRUE, Clause
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.encoding.lazy.scheduling import find_edges
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.system.limits import MAX_VALUE
 
 _SMALLEST_CLIQUE = 5
 # More than this from one variable is the sign of a dense graph with no structure to find.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.globals import AllDifferent, Circuit, Inverse, Reachable, Regular, Table
+from mzn_kcsat.constraints.globals import AllDifferent, Circuit, Inverse, Reachable, Regular, Table
 from mzn_kcsat.encoding.lazy.context import Context
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import Linear, Lookup
-from mzn_kcsat.csp.presolve import Presolved, resolve
+from mzn_kcsat.constraints.basic import Linear, Lookup
 from mzn_kcsat.encoding.program import Program
+from mzn_kcsat.presolve.simplify import Presolved, resolve
 
 
 class Limits(NamedTuple):

@@ -8,9 +8,10 @@ from collections import defaultdict
 from dataclasses import replace
 from math import isqrt
 
-from mzn_kcsat.csp.constraints import TRUE, Linear
-from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import Domain
 
 _SHORTEST_SPLIT = 16
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.constraints import Element, Linear, Lookup
-from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.constraints.basic import Element, Linear, Lookup
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.model.domain import Domain
 
 
 def encode_lookup(context: Context, c: Lookup) -> None:

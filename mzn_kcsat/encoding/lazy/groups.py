@@ -8,9 +8,11 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import TRUE, UNEQUAL, Linear
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
+from mzn_kcsat.constraints.basic import UNEQUAL, Linear
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.system.limits import MAX_VALUE
 
 _SMALLEST_GROUP = 3
 

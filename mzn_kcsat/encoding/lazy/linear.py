@@ -2,13 +2,14 @@
 
 from math import gcd
 
-from mzn_kcsat.csp.constraints import AT_MOST, EQUAL, FALSE, TRUE, UNEQUAL, Linear, Member
-from mzn_kcsat.csp.domain import MAX_VALUE
-from mzn_kcsat.csp.presolve import solutions_of_unary
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear, Member
 from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.encoding.lazy.counts import Counts
 from mzn_kcsat.encoding.lazy.groups import Groups
 from mzn_kcsat.encoding.lazy.logic import encode_member
+from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.presolve.simplify import solutions_of_unary
+from mzn_kcsat.system.limits import MAX_VALUE
 
 
 def encode_linear(context: Context, c: Linear) -> None:

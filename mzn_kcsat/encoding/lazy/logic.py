@@ -2,9 +2,10 @@
 
 from itertools import pairwise
 
-from mzn_kcsat.csp.constraints import FALSE, TRUE, Clause, Member, Parity
-from mzn_kcsat.csp.domain import Domain
+from mzn_kcsat.constraints.basic import Clause, Member, Parity
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.model.domain import Domain
 
 _MOST_LISTED_VALUES = 64
 

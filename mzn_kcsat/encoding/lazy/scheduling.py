@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from mzn_kcsat.csp.constraints import TRUE
-from mzn_kcsat.csp.domain import Domain
-from mzn_kcsat.csp.globals import Cumulative, Disjunctive
+from mzn_kcsat.constraints.globals import Cumulative, Disjunctive
 from mzn_kcsat.encoding.lazy.context import Context
+from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.domain import Domain
 
 Task = tuple[int, int]  # start and duration
 

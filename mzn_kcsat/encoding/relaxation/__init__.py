@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from mzn_kcsat.csp import constraints as basic
-from mzn_kcsat.csp import globals as wide
-from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.constraints import basic as basic
+from mzn_kcsat.constraints import globals as wide
 from mzn_kcsat.encoding.program import Program
 from mzn_kcsat.encoding.relaxation import arithmetic, combinatorial
 from mzn_kcsat.encoding.relaxation.rows import Rows, TooLargeError
+from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.presolve.simplify import Presolved
 
 _WRITERS: dict[type, Callable[[Rows, Any], object]] = {
     basic.Linear: arithmetic.write_linear,
@@ -35,7 +36,7 @@ def write_relaxation(program: Program, problem: Presolved, cost: int, most_numbe
         for constraint in problem.constraints:
             if write := _WRITERS.get(type(constraint)):
                 write(rows, constraint)
-        rows.link_literals(basic.variable_of(cost))
+        rows.link_literals(variable_of(cost))
     except TooLargeError:
         return 0
     program.record("relaxation", cost, rows.numbers, rows.tours, rows.graphs)

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.constraints import (
+from mzn_kcsat.constraints.basic import (
     AT_MOST,
-    FALSE,
-    TRUE,
     UNEQUAL,
     Absolute,
     Extremum,
@@ -13,8 +11,9 @@ from mzn_kcsat.csp.constraints import (
     Member,
     Product,
 )
-from mzn_kcsat.csp.presolve import solutions_of_unary
 from mzn_kcsat.encoding.relaxation.rows import Rows, Term
+from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.presolve.simplify import solutions_of_unary
 
 _MOST_COMPARED_VALUES = 16
 _MOST_CHORDS = 16

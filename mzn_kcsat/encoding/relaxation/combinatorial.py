@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from mzn_kcsat.csp.constraints import FALSE, TRUE, Clause, Element, Lookup, Parity
-from mzn_kcsat.csp.globals import Circuit, Inverse, Reachable, Table
+from mzn_kcsat.constraints.basic import Clause, Element, Lookup, Parity
+from mzn_kcsat.constraints.globals import Circuit, Inverse, Reachable, Table
 from mzn_kcsat.encoding.relaxation.rows import Rows
+from mzn_kcsat.model.constraint import FALSE, TRUE
 
 
 def write_clause(rows: Rows, c: Clause) -> None:

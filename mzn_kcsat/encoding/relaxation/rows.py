@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from mzn_kcsat.csp.constraints import EQUAL, FALSE, TRUE, Linear
-from mzn_kcsat.csp.presolve import Presolved
+from mzn_kcsat.constraints.basic import EQUAL, Linear
 from mzn_kcsat.encoding.program import Program
+from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.presolve.simplify import Presolved
 
 # A weight, and a variable or a negated Boolean.
 Term = tuple[int, int]

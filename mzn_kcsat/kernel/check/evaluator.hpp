@@ -1,7 +1,7 @@
 // Checks a solution against the model as it was parsed.
 //
 // It is kept plain, and shares nothing with the propagators, so that their faults cannot be its
-// faults. `mzn_kcsat.csp.check` writes its records.
+// faults. `mzn_kcsat.check.solution` writes its records.
 #pragma once
 
 #include <optional>

@@ -9,10 +9,10 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.engines.base import Engine, Step
-from mzn_kcsat.engines.builtin import BuiltinEngine
+from mzn_kcsat.backends.base import Engine, Step
+from mzn_kcsat.backends.builtin import BuiltinEngine
+from mzn_kcsat.model.model import Model
+from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.portfolio.lineup import Role, line_up
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
 

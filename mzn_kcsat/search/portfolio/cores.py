@@ -11,13 +11,14 @@ from collections.abc import Callable, Generator
 from functools import cached_property
 from typing import NamedTuple
 
-from mzn_kcsat.csp.constraints import TRUE, variable_of
-from mzn_kcsat.csp.domain import MAX_VALUE, Domain
-from mzn_kcsat.csp.guidance import RestartKind, Restarts
-from mzn_kcsat.csp.objective import WeightedSum
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import Strategy
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import Strategy
+from mzn_kcsat.model.constraint import TRUE, variable_of
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.presolve.objective import WeightedSum
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
+from mzn_kcsat.system.limits import MAX_VALUE
 
 _STRATEGY = Strategy(restarts=Restarts(RestartKind.GLUE, 20))
 _SHRINKING_CONFLICTS = 30

@@ -1,9 +1,9 @@
 """Plain complete search, which asks for ever larger improvements while they come easily."""
 
-from mzn_kcsat.csp.domain import MAX_VALUE
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import Phase, Strategy
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import Phase, Strategy
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
+from mzn_kcsat.system.limits import MAX_VALUE
 
 # A leap gets this many conflicts before a shorter one is tried.
 _LEAP_CONFLICTS = 200

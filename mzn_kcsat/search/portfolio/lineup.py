@@ -4,9 +4,9 @@ from enum import Enum
 from functools import cache
 from typing import NamedTuple
 
-from mzn_kcsat.csp.guidance import RestartKind, Restarts
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.engines.builtin import Order, Phase, Strategy
+from mzn_kcsat.backends.builtin import Order, Phase, Strategy
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.portfolio.descent import Descent
 from mzn_kcsat.search.portfolio.tactic import Tactic, Workbench
 
@@ -41,7 +41,7 @@ def line_up(bench: Workbench, problem: Presolved | None, role: Role) -> list[tup
         (Descent(bench, _FOCUSED), shares.focused),
     ]
     if model.objective and problem:
-        from mzn_kcsat.csp.objective import as_weighted_sum
+        from mzn_kcsat.presolve.objective import as_weighted_sum
         from mzn_kcsat.search.portfolio.cores import Cores
         from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
         from mzn_kcsat.search.portfolio.relaxed import Relaxed

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from mzn_kcsat.csp.constraints import variable_of
-from mzn_kcsat.csp.guidance import RestartKind, Restarts
-from mzn_kcsat.csp.objective import WeightedSum
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import Order, Phase, Strategy
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import Order, Phase, Strategy
+from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.presolve.objective import WeightedSum
+from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
 
 _CONFLICTS = 40

@@ -2,11 +2,11 @@
 
 from math import inf
 
-from mzn_kcsat.csp.constraints import variable_of
-from mzn_kcsat.csp.guidance import RestartKind, Restarts
-from mzn_kcsat.csp.presolve import Presolved
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import Order, Strategy
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import Order, Strategy
+from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
 
 _STRATEGY = Strategy(Order.RELAXED, restarts=Restarts(RestartKind.LUBY, 100), relax=True)

@@ -7,9 +7,9 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Generator
 
-from mzn_kcsat.csp.model import Model
-from mzn_kcsat.engines.base import Step
-from mzn_kcsat.engines.builtin import STEP_WORK, BuiltinEngine
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.builtin import STEP_WORK, BuiltinEngine
+from mzn_kcsat.model.model import Model
 
 # A turn yields each step of the whole search. One that ends an optimisation is never resumed.
 Turn = Generator[Step, None, None]

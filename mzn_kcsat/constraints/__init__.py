@@ -1,0 +1,1 @@
+"""The constraints, one family a module."""

@@ -1,1 +1,0 @@
-"""Variables, domains and constraints, with no knowledge of FlatZinc or SAT."""

@@ -1,6 +1,0 @@
-"""Lowers each FlatZinc predicate to constraints of the CSP core."""
-
-from mzn_kcsat.flatzinc.predicates import booleans, graphs, integers, loads, native, sets, walks
-from mzn_kcsat.flatzinc.predicates.registry import BUILTINS
-
-__all__ = ["BUILTINS", "booleans", "graphs", "integers", "loads", "native", "sets", "walks"]

@@ -1,0 +1,55 @@
+"""Refuses float variables, and declarations that ask for too much, before anything is built."""
+
+from mzn_kcsat.formats.flatzinc.naming import fault_in, is_introduced, modellers_names
+from mzn_kcsat.formats.flatzinc.scope import check_set_size
+from mzn_kcsat.formats.flatzinc.syntax import Declaration, ItemError, Source
+from mzn_kcsat.formats.flatzinc.universes import lacks_universe, with_universes
+from mzn_kcsat.system.limits import MOST_IMPLIED_VARIABLES
+
+
+def admitted(source: Source) -> Source:
+    """The source, with possible elements for the set variables that lack them."""
+    unusual = _unusual(source)
+    _refuse_floats(source, unusual)
+    if any(map(lacks_universe, unusual)):
+        source = source._replace(declarations=with_universes(source))
+        unusual = _unusual(source)
+    _count_implied_variables(source, unusual)
+    return source
+
+
+def _unusual(source: Source) -> list[Declaration]:
+    """All but single integers and Booleans, of which there may be millions."""
+    return [x for x in source.declarations if x[1].length or x[1].base in ("set", "float")]
+
+
+def _refuse_floats(source: Source, declarations: list[Declaration]) -> None:
+    floats = [item for item in declarations if item[1].base == "float" and item[1].is_variable]
+    if not floats:
+        return
+    names = modellers_names((item[0] for item in floats), source.declarations)
+    name, *_, place = min(floats, key=lambda x: (is_introduced(x[0]), x[0] not in names))
+    is_nameless = is_introduced(name) and name not in names
+    origin = ", which MiniZinc introduced for a float expression," * is_nameless
+    cause = f"'{name}'{origin} is a float variable; kcsat solves integers, Booleans and sets"
+    raise fault_in(source, cause, place, name)
+
+
+def _count_implied_variables(source: Source, declarations: list[Declaration]) -> None:
+    count = 0
+    for name, (base, is_variable, domain, length), _, value, place in declarations:
+        if value is not None or not is_variable:
+            continue
+        each = 1
+        if base == "set" and domain is not None:
+            try:
+                each = max(1, check_set_size(domain).size)
+            except ItemError as error:
+                raise fault_in(source, f"'{name}': {error}", place, name) from None
+        count += each * (1 if length is None else length)
+        if count > MOST_IMPLIED_VARIABLES:
+            cause = (
+                f"'{name}' is too large: in all, sets and arrays without a value may imply "
+                f"{MOST_IMPLIED_VARIABLES:,} variables"
+            )
+            raise fault_in(source, cause, place, name)

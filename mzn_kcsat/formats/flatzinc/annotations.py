@@ -1,0 +1,121 @@
+"""Turns the solve item's annotations into search guidance. Unknown ones are ignored."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+
+from mzn_kcsat.formats.flatzinc.scope import Scope
+from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError
+from mzn_kcsat.model.guidance import Branching, Choice, RestartKind, Restarts, Selection
+
+_SELECTIONS = {
+    "input_order": Selection.INPUT_ORDER,
+    "first_fail": Selection.FIRST_FAIL,
+    "anti_first_fail": Selection.ANTI_FIRST_FAIL,
+    "smallest": Selection.SMALLEST,
+    "largest": Selection.LARGEST,
+    "max_regret": Selection.MAX_REGRET,
+    "dom_w_deg": Selection.DOM_W_DEG,
+    "impact": Selection.DOM_W_DEG,
+    "random": Selection.RANDOM,
+    "random_order": Selection.RANDOM,
+    # These two first sort the variables by their number of constraints.
+    "occurrence": Selection.INPUT_ORDER,
+    "most_constrained": Selection.FIRST_FAIL,
+}
+_CHOICES = {
+    "indomain": Choice.MIN,
+    "indomain_min": Choice.MIN,
+    "indomain_max": Choice.MAX,
+    "indomain_median": Choice.MEDIAN,
+    "indomain_middle": Choice.MIDDLE,
+    "indomain_random": Choice.RANDOM,
+    "indomain_split": Choice.SPLIT,
+    "indomain_reverse_split": Choice.REVERSE_SPLIT,
+    "indomain_split_random": Choice.RANDOM_SPLIT,
+    "indomain_interval": Choice.INTERVAL,
+    "outdomain_min": Choice.EXCLUDE_MIN,
+    "outdomain_max": Choice.EXCLUDE_MAX,
+    "outdomain_median": Choice.EXCLUDE_MEDIAN,
+    "outdomain_random": Choice.EXCLUDE_RANDOM,
+}
+_RESTARTS = {
+    ("restart_constant", 1): RestartKind.CONSTANT,
+    ("restart_linear", 1): RestartKind.LINEAR,
+    ("restart_luby", 1): RestartKind.LUBY,
+    ("restart_geometric", 2): RestartKind.GEOMETRIC,
+}
+
+
+def read_guidance(scope: Scope, annotations: Sequence[Expression]) -> None:
+    pending = list(reversed(annotations))
+    while pending:
+        annotation = pending.pop()
+        if annotation == "restart_none":
+            scope.model.guidance.restarts = Restarts(RestartKind.NEVER)
+        if not isinstance(annotation, Annotation):
+            continue
+        name, arguments = annotation
+        try:
+            if name in ("seq_search", "warm_start_array") and len(arguments) == 1:
+                pending += reversed(arguments[0]) if isinstance(arguments[0], list) else ()
+            elif name in ("int_search", "bool_search", "set_search") and len(arguments) in (3, 4):
+                _read_branching(scope, name, *arguments[:3])
+            elif name == "warm_start" and len(arguments) == 2:
+                _read_hints(scope, *arguments)
+            elif (name, len(arguments)) in _RESTARTS:
+                _read_restarts(scope, _RESTARTS[name, len(arguments)], arguments)
+        except ItemError as error:
+            raise ItemError(f"{name}: {error}") from None
+
+
+def _read_branching(
+    scope: Scope, name: str, items: Expression, select: Expression, choose: Expression
+) -> None:
+    model = scope.model
+    selection = _SELECTIONS.get(str(select), Selection.INPUT_ORDER)
+    choice = _CHOICES.get(str(choose), Choice.MIN)
+    if name == "set_search":
+        sets = scope.sets.many(items)
+        members = [x for each in sets for x in each.values()]
+        elements = [element for each in sets for element in each]
+        branching = Branching(members, selection, choice, elements, [*accumulate(map(len, sets))])
+    else:
+        variables = (scope.integers if name == "int_search" else scope.booleans).many(items)
+        if select in ("occurrence", "most_constrained"):
+            degrees = Counter(x for constraint in model.constraints for x in constraint.scope())
+            variables = sorted(variables, key=lambda x: -degrees[x])
+        branching = Branching(variables, selection, choice)
+    if branching.variables:
+        model.guidance.branchings.append(branching)
+
+
+def _read_hints(scope: Scope, items: Expression, values: Expression) -> None:
+    """Hints come for any one type. The first for a variable wins, and a misfit is only ignored."""
+    hints = scope.model.guidance.hints
+    for variables, constants in ((scope.integers, scope.numbers), (scope.booleans, scope.truths)):
+        try:
+            pairs = zip(variables.many(items), constants.many(values), strict=False)
+        except ItemError:
+            continue
+        for x, value in pairs:
+            hints.setdefault(x, value)
+    try:
+        sets = zip(scope.sets.many(items), scope.domains.many(values), strict=False)
+    except ItemError:
+        return
+    for members, wanted in sets:
+        for element, x in members.items():
+            hints.setdefault(x, int(element in wanted))
+
+
+def _read_restarts(scope: Scope, kind: RestartKind, arguments: list[Expression]) -> None:
+    base = 1.0
+    if len(arguments) == 2:
+        written = scope.value_of(arguments[0])
+        try:
+            base = float(written.text if isinstance(written, Float) else scope.numbers.one(written))
+        except ValueError:
+            raise ItemError("the base must be a number") from None
+    scale = scope.numbers.one(arguments[-1])
+    scope.model.guidance.restarts = Restarts(kind, max(scale, 1), max(base, 1.0))

@@ -1,0 +1,116 @@
+"""Lowers parsed FlatZinc to the CSP core, one item at a time and with no simplification."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from mzn_kcsat.errors import quoted
+from mzn_kcsat.formats.flatzinc.admission import admitted
+from mzn_kcsat.formats.flatzinc.annotations import read_guidance
+from mzn_kcsat.formats.flatzinc.declarations import Declarations
+from mzn_kcsat.formats.flatzinc.naming import fault_in
+from mzn_kcsat.formats.flatzinc.predicates import BUILTINS
+from mzn_kcsat.formats.flatzinc.scope import Meanings, Scope
+from mzn_kcsat.formats.flatzinc.syntax import Expression, ItemError, Source
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.model.output import FlatModel, SetVariable
+
+Converter = Callable[[Expression], Any]
+
+# Calls a converter without a Python frame, where the interpreter can (3.11 and later).
+_apply: Callable[[Converter, Expression], Any] = getattr(operator, "call", lambda f, x: f(x))
+
+
+def lower(source: Source) -> FlatModel:
+    source = admitted(source)
+    model = Model()
+    model.origin_prefix = source.place_prefix
+    scope = Scope(model)
+    declarations = Declarations(scope)
+    name, place = "", 0
+    try:
+        for name, kind, annotations, value, place in source.declarations:
+            declarations.declare(name, kind, annotations, value)
+            if value is not None:
+                model.origins += [place] * (len(model.constraints) - len(model.origins))
+    except ItemError as error:
+        cause = str(error) if f"'{name}'" in str(error) else f"{name}: {error}"
+        raise fault_in(source, cause, place, name) from None
+    declarations.name_wide_variables()
+    _lower_calls(source, scope)
+    goal = source.goal
+    try:
+        if goal.objective is not None:
+            model.objective = Objective(
+                _objective(scope, goal.objective), goal.method == "maximize"
+            )
+        read_guidance(scope, goal.annotations)
+    except ItemError as error:
+        raise fault_in(source, f"solve: {error}", goal.place) from None
+    shown = [x for output in declarations.outputs for x in output.variables]
+    shown += [x for output in declarations.outputs for each in output.sets for x in each.values()]
+    model.shown = list(dict.fromkeys(shown))
+    return FlatModel(model, declarations.outputs)
+
+
+def _objective(scope: Scope, expression: Expression) -> int:
+    if isinstance(expression, str) and expression in scope.booleans:
+        return scope.booleans[expression]
+    return scope.integers.one(expression)
+
+
+def _converters(scope: Scope, hasty: bool) -> dict[str, Converter]:
+    """Hasty ones run no Python code for a known scalar, but raise TypeError for an array."""
+
+    def set_or_domain(expression: Expression) -> SetVariable | Domain:
+        value = scope.value_of(expression)
+        return value if isinstance(value, Domain) else scope.sets.one(expression)
+
+    tables: dict[str, Meanings[Any]] = {
+        "n": scope.numbers,
+        "t": scope.truths,
+        "d": scope.domains,
+        "i": scope.integers,
+        "b": scope.booleans,
+        "s": scope.sets,
+    }
+    converters: dict[str, Converter] = {"x": set_or_domain}
+    for letter, table in tables.items():
+        converters[letter] = table.__getitem__ if hasty else table.one
+        converters[letter.upper()] = table.many
+    return converters
+
+
+def _lower_calls(source: Source, scope: Scope) -> None:
+    model = scope.model
+    constraints, origins = model.constraints, model.origins
+    by_letter = _converters(scope, hasty=True)
+    prepared: dict[tuple[str, int], Any] = {}
+    for name, arguments, place in source.calls:
+        key = (name, len(arguments))
+        if key not in prepared:
+            if key not in BUILTINS:
+                raise fault_in(source, _why_unknown(*key), place)
+            signature, lower_call, extra = BUILTINS[key]
+            prepared[key] = ([by_letter[letter] for letter in signature], lower_call, extra)
+        converters, lower_call, extra = prepared[key]
+        try:
+            try:
+                values = [*map(_apply, converters, arguments), *extra]
+            except TypeError:
+                careful = _converters(scope, hasty=False)
+                for letter, argument in zip(BUILTINS[key].signature, arguments, strict=True):
+                    careful[letter](argument)
+                raise
+            lower_call(model, *values)
+        except ItemError as error:
+            raise fault_in(source, f"{name}: {error}", place) from None
+        while len(origins) < len(constraints):
+            origins.append(place)
+
+
+def _why_unknown(name: str, count: int) -> str:
+    if counts := sorted(known_count for known, known_count in BUILTINS if known == name):
+        return f"{name} takes {' or '.join(map(str, counts))} arguments, not {count}"
+    return f"unknown constraint {quoted(name)}; was the model flattened for another solver?"

@@ -1,0 +1,1 @@
+"""Variables, domains and outputs, with no knowledge of FlatZinc or SAT."""

@@ -1,0 +1,56 @@
+"""A constraint satisfaction or optimisation problem."""
+
+from typing import NamedTuple
+
+from mzn_kcsat.model.constraint import TRUE, Constraint
+from mzn_kcsat.model.domain import BOOLEAN, Domain
+from mzn_kcsat.model.guidance import Guidance
+
+
+class Objective(NamedTuple):
+    variable: int
+    maximise: bool
+
+
+class Model:
+    """Variables are numbered from 0, which is the constant 1."""
+
+    def __init__(self) -> None:
+        self.domains: list[Domain] = [Domain.between(1, 1)]
+        self.names: list[str] = ["1"]
+        self.constraints: list[Constraint] = []
+        self.objective: Objective | None = None
+        self.guidance = Guidance()
+        # Solutions that agree on these variables are the same solution; None stands for all.
+        self.shown: list[int] | None = None
+        # Where each constraint came from, if known: a number that goes after the prefix.
+        self.origins: list[int] = []
+        self.origin_prefix = "line "
+        self._constants = {1: TRUE}
+
+    def new_variable(self, domain: Domain, name: str = "") -> int:
+        """A variable without a name is an auxiliary one, which the modeller never wrote."""
+        self.domains.append(domain)
+        self.names.append(name)
+        return len(self.domains) - 1
+
+    def new_boolean(self, name: str = "") -> int:
+        return self.new_variable(BOOLEAN, name)
+
+    def constant(self, value: int) -> int:
+        if value not in self._constants:
+            self._constants[value] = self.new_variable(Domain.between(value, value), str(value))
+        return self._constants[value]
+
+    def add(self, constraint: Constraint) -> None:
+        self.constraints.append(constraint)
+
+    def name_of(self, variable: int) -> str:
+        return self.names[variable] or f"auxiliary variable {variable}"
+
+    def describe(self, number: int) -> str:
+        """Name a constraint, by its place in the list, for a message."""
+        kind = type(self.constraints[number]).__name__
+        if number < len(self.origins):
+            return f"the {kind} constraint at {self.origin_prefix}{self.origins[number]}"
+        return f"constraint {number + 1} ({kind})"

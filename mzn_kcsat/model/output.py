@@ -1,0 +1,49 @@
+"""What a solution shows, printed in the form that MiniZinc reads back."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
+
+# A set variable: for each possible element, in rising order, the Boolean that says it is in.
+SetVariable = dict[int, int]
+
+_TRUTHS = ("false", "true")
+
+
+class Output(NamedTuple):
+    """A variable or array that the model wants printed."""
+
+    name: str
+    base: str  # bool, int or set
+    variables: Sequence[int]  # empty for sets
+    sets: Sequence[SetVariable]
+    index_sets: Sequence[Domain] | None  # None for a scalar
+
+    def format(self, values: Sequence[int]) -> str:
+        if self.base == "set":
+            items = [_format_set(members, values) for members in self.sets]
+        elif self.base == "bool":
+            items = [_TRUTHS[values[x]] for x in self.variables]
+        else:
+            items = [str(values[x]) for x in self.variables]
+        if self.index_sets is None:
+            return f"{self.name} = {items[0]};\n"
+        ranges = "".join(f"{indices.min}..{indices.max}, " for indices in self.index_sets)
+        return f"{self.name} = array{len(self.index_sets)}d({ranges}[{', '.join(items)}]);\n"
+
+
+class FlatModel(NamedTuple):
+    """A model, with what its solutions show."""
+
+    model: Model
+    outputs: list[Output]
+
+
+def _format_set(members: SetVariable, values: Sequence[int]) -> str:
+    return "{" + ", ".join(str(element) for element, x in members.items() if values[x]) + "}"
+
+
+def format_solution(outputs: Sequence[Output], values: Sequence[int]) -> str:
+    return "".join([output.format(values) for output in outputs])

@@ -1,0 +1,1 @@
+"""The settings of a run, and the one table of the options that set them."""

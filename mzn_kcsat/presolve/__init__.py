@@ -1,0 +1,1 @@
+"""Simplifies a model before it is encoded."""

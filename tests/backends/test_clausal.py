@@ -1,0 +1,219 @@
+"""Enumeration and optimisation on every SAT engine, against brute force."""
+
+import random
+from array import array
+
+import pytest
+
+from mzn_kcsat.backends.sat import Answer, Attempt
+from mzn_kcsat.dimacs.drat import check_drat
+from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
+from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search import clausal_descent
+from mzn_kcsat.search.clausal import clausal_engine
+from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.search.sat_solvers import sat_solver
+from support.clauses import (
+    ENGINES,
+    PROVING_ENGINES,
+    TabulatedEncoding,
+    cnf_of,
+    pigeonhole,
+    random_clauses,
+    satisfies,
+)
+from support.generators import mixed_model
+from support.oracle import brute_force
+
+
+def search(model, encoding, **settings):
+    run = Run(model, Settings(**settings), lambda m, s, _: clausal_engine(m, encoding, s))
+    return run, [tuple(solution) for solution in run.solutions()]
+
+
+def seeds_for(engine):
+    """Starting a process for each model makes the other engines dearer to test."""
+    return range(80 if engine == "builtin" else 6)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_solutions_are_distinct_on_the_shown_variables(engine):
+    for seed in seeds_for(engine):
+        model = mixed_model(seed, space=300)
+        model.shown = list(range(seed % 2, len(model.domains), 1 + seed % 3))
+        options = {"engine": engine, "seed": seed, "all_solutions": True}
+        run, found = search(model, TabulatedEncoding(model), **options)
+        expected = {tuple(row[x] for x in model.shown) for row in brute_force(model)}
+        assert sorted(tuple(row[x] for x in model.shown) for row in found) == sorted(expected)
+        assert run.status is (Status.COMPLETE if expected else Status.UNSATISFIABLE)
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_optimum_of_mixed_models(preset):
+    for seed in seeds_for("builtin"):
+        model = mixed_model(seed, space=300)
+        x = max(range(len(model.domains)), key=lambda x: model.domains[x].size)
+        model.objective = Objective(x, bool(seed % 2))
+        run, _ = search(model, TabulatedEncoding(model), preset=preset, seed=seed)
+        values = [row[x] for row in brute_force(model)]
+        assert run.objective == (max if seed % 2 else min)(values, default=None)
+        assert run.status is (Status.COMPLETE if values else Status.UNSATISFIABLE)
+
+
+class BinaryNumber(FullEncoding):
+    """Variable 1 is the number that the first Booleans spell, and the next ones are its bits."""
+
+    def __init__(self, width, clauses):
+        self.cnf = cnf_of(clauses, max(width, cnf_of(clauses).variable_count))
+        self.bits = range(1, width + 1)
+        self.model = Model()
+        self.model.new_variable(Domain.between(0, 2**width - 1), "number")
+        for _ in self.bits:
+            self.model.new_boolean()
+
+    def layout(self, x):
+        return Layout("log", [int(x == 0)], [[], self.bits, *([bit] for bit in self.bits)][x])
+
+    def decode(self, truths):
+        return array("q", [self.layout(x).read(truths) for x in range(len(self.model.domains))])
+
+    def at_least(self, x, bound):
+        cnf = self.cnf
+        reached = cnf.new_variable()
+        cnf.add(reached if bound < 2 ** len(self.bits) else -reached)
+        for place, bit in enumerate(self.bits if 0 < bound < 2 ** len(self.bits) else ()):
+            below, reached = reached, cnf.new_variable()
+            sign = 1 if bound >> place & 1 else -1  # a conjunction, or its dual
+            cnf.add(-sign * reached, sign * bit)
+            cnf.add(-sign * reached, sign * below)
+            cnf.add(sign * reached, -sign * bit, -sign * below)
+        return reached
+
+    def differs(self, x, value):
+        return [1 - x if value else x - 1]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("maximise", [False, True])
+def test_a_wide_objective_takes_few_solutions(engine, maximise):
+    # The two lowest bits differ, and so do the two highest.
+    encoding = BinaryNumber(40, [[1, 2], [-1, -2], [39, 40], [-39, -40]])
+    encoding.model.objective = Objective(1, maximise)
+    run, found = search(encoding.model, encoding, engine=engine)
+    assert run.status is Status.COMPLETE
+    assert run.objective == (2**40 - 2**38 - 2 if maximise else 2**38 + 1)
+    assert len(found) <= 100
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_attempts_that_give_up_lose_no_solution(engine, monkeypatch):
+    for name in ("LEAP", "RESTARTED_LEAP", "FIRST_TURN", "NEIGHBOURHOOD"):
+        monkeypatch.setattr(clausal_descent, f"_{name}_CONFLICTS", 20)
+    # Only the numbers below 512 need seven pigeons to fit into six holes.
+    pigeons = [[at + (10 if at > 0 else -10) for at in clause] for clause in pigeonhole(6)]
+    encoding = BinaryNumber(10, [[10, *clause] for clause in pigeons] + [[1, 2]])
+    encoding.model.objective = Objective(1, False)
+    run, _ = search(encoding.model, encoding, engine=engine)
+    assert (run.status, run.objective) == (Status.COMPLETE, 513)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("clauses", "maximise", "status", "objective"),
+    [
+        ([[-4, -3]], True, Status.SATISFIED, 3),
+        ([[-4, -3], [1]], False, Status.COMPLETE, 1),
+        ([[-4, -3], [3]], False, Status.UNKNOWN, None),
+        ([[-4, -3], [3, 1], [3, -1], [-3, 2], [-3, -2]], False, Status.UNSATISFIABLE, None),
+    ],
+)
+def test_the_range_weakens_a_verdict_only_if_needed(engine, clauses, maximise, status, objective):
+    encoding = BinaryNumber(3, clauses)
+    encoding.range_assumption = 4
+    encoding.model.objective = Objective(1, maximise)
+    run, _ = search(encoding.model, encoding, engine=engine)
+    assert (run.status, run.objective) == (status, objective)
+    assert (run.warning is not None) == (status in (Status.SATISFIED, Status.UNKNOWN))
+
+
+@pytest.mark.parametrize("engine", PROVING_ENGINES)
+def test_a_proof_is_written_only_for_a_refutation_without_the_range(engine, tmp_path):
+    proof = tmp_path / "proof"
+    for clauses, status in [
+        ([[-21, *clause] for clause in pigeonhole(4)], Status.UNKNOWN),
+        ([[-21, 1]], Status.SATISFIED),
+        ([[-21, 1], *pigeonhole(4)], Status.UNSATISFIABLE),
+    ]:
+        assert not list(tmp_path.iterdir())
+        encoding = BinaryNumber(1, clauses)
+        encoding.range_assumption = 21
+        run, _ = search(encoding.model, encoding, engine=engine, proof=str(proof))
+        assert run.status is status
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["proof", "proof.cnf"]
+    assert check_drat(tmp_path / "proof.cnf", proof) > 0
+
+
+def answer_of(solver, attempt):
+    solver.start(attempt)
+    return next(filter(None, iter(solver.step, ...)))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_assumptions_and_new_clauses(engine):
+    rng = random.Random(1)
+    rows = [(1, *[number >> place & 1 for place in range(8)]) for number in range(256)]
+    cnf = Cnf()
+    cnf.variable_count = 8
+    solver = sat_solver(cnf, Settings(engine=engine))
+    for clause in random_clauses(rng, 8, 80):
+        cnf.add(*clause)
+        rows = [row for row in rows if satisfies(row, [clause])]
+        units = random_clauses(rng, 8, 2, (1,))
+        allowed = [row for row in rows if satisfies(row, units)]
+        answer = answer_of(solver, Attempt([unit[0] for unit in units], None, rng.random() < 0.5))
+        assert answer is (Answer.SATISFIABLE if allowed else Answer.UNSATISFIABLE)
+        assert not allowed or tuple(solver.truths()) in allowed
+    assert not rows
+    solver.close()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_seed_decides_the_search(engine):
+    clauses = random_clauses(random.Random(2), 150, 570)
+
+    def model_with(seed):
+        solver = sat_solver(cnf_of(clauses), Settings(engine=engine, seed=seed))
+        assert answer_of(solver, Attempt()) is Answer.SATISFIABLE
+        solver.close()
+        return tuple(solver.truths())
+
+    first = model_with(-1)
+    assert model_with(-1) == first
+    assert any(model_with(seed) != first for seed in (2**64 - 1, 2, 3))
+
+
+def test_the_paper_preset_adds_nothing_and_restarts_at_each_conflict():
+    encoding = BinaryNumber(1, pigeonhole(4))
+    run, _ = search(encoding.model, encoding, preset="paper")
+    counts = run.engine_statistics
+    assert (counts["boolVariables"], counts["clauses"]) == (20, len(pigeonhole(4)))
+    assert counts["restarts"] == counts["failures"] - 1 > 0
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"engine": "kissat", "proof": "proof"}, "kissat writes no proofs"),
+        ({"engine": "minisat", "proof": "proof"}, "minisat writes no proofs"),
+        ({"engine": "cadical", "preset": "paper"}, "--preset steers the built-in engine"),
+        ({"engine": "glucose", "no_minimise": True}, "--no-minimise steers"),
+        ({"proof": "no/such/folder/proof"}, "proof: cannot be written"),
+    ],
+)
+def test_refusals(settings, words):
+    encoding = BinaryNumber(1, [])
+    with pytest.raises(KcsatError, match=words):
+        clausal_engine(encoding.model, encoding, Settings(**settings))
