@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from mzn_kcsat.encoding.cnf import FullEncoding, Layout
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.formats.flatzinc.syntax import EmptyRange
-from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.domain import Domain, EmptyRange
 from mzn_kcsat.model.output import FlatModel, Output, format_solution
 from mzn_kcsat.system.json_text import load_json
 

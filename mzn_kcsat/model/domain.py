@@ -116,6 +116,16 @@ class Domain:
         return "{" + ", ".join(parts).replace(str(INFINITY), "infinity") + "}"
 
 
+class EmptyRange(Domain):
+    """Keeps its ends, because an empty output array must be printed with the very same ones."""
+
+    __slots__ = ()
+
+    def __init__(self, low: int, high: int) -> None:
+        super().__init__(())
+        self.min, self.max = low, high
+
+
 EMPTY = Domain(())
 BOOLEAN = Domain(((0, 1),))
 NATURALS = Domain(((0, INFINITY),))

@@ -16,7 +16,6 @@ from mzn_kcsat.formats.flatzinc.syntax import (
     Annotation,
     Call,
     Declaration,
-    EmptyRange,
     Float,
     Goal,
     ItemError,
@@ -24,7 +23,7 @@ from mzn_kcsat.formats.flatzinc.syntax import (
     Text,
     Type,
 )
-from mzn_kcsat.model.domain import INFINITY, Domain
+from mzn_kcsat.model.domain import INFINITY, Domain, EmptyRange
 
 
 class Grammar:

@@ -11,16 +11,6 @@ from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.limits import MAX_VALUE, MOST_DIGITS
 
 
-class EmptyRange(Domain):
-    """Keeps its ends, because an empty output array must be printed with the very same ones."""
-
-    __slots__ = ()
-
-    def __init__(self, low: int, high: int) -> None:
-        super().__init__(())
-        self.min, self.max = low, high
-
-
 class Float(NamedTuple):
     text: str  # a number, a range or a set
 
