@@ -20,6 +20,7 @@ from mzn_kcsat.system.files import read_text
 
 class FlatZincSubject(Subject):
     def __init__(self, path: str) -> None:
+        super().__init__()
         self._file = SourceFile(path, read_text(path))
         self._source = parse_source(self._file.text, path)
 

@@ -8,7 +8,6 @@ source text, and what remains is flattened afresh.
 import re
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import groupby
 
 from mzn_kcsat.errors import KcsatError
@@ -29,6 +28,7 @@ class MiniZincSubject(Subject):
     def __init__(
         self, flattener: Flattener, files: Sequence[str], definitions: Sequence[str]
     ) -> None:
+        super().__init__()
         self._flattener = flattener
         self._models = [file for file in files if file.lower().endswith(".mzn")]
         self._data = model_arguments([f for f in files if f not in self._models], definitions)
@@ -106,11 +106,14 @@ class MiniZincSubject(Subject):
         for item in items:
             file, tokens = self._sources.constraints[item]
             parts[item] = divide(tokens, file.text, loops_only)
-        with suppress(KcsatError):
+        try:
             if (instances := self._list(parts)) is not None:
                 self._instances += instances
                 self._siblings |= {part: group for group in parts.values() for part in group}
                 return []
+        except KcsatError as error:
+            if loops_only and len(items) == 1 and _are_several(parts[items[0]]):
+                self.undivided[items[0]] = str(error)
         if len(items) == 1:
             return items
         half = len(items) // 2
@@ -153,6 +156,10 @@ class MiniZincSubject(Subject):
 
     def _parse(self, flattened: Flattened) -> FlatModel:
         return parse_flatzinc(flattened.text, f"{self._models[0]} (flattened)")
+
+
+def _are_several(parts: list[Part]) -> bool:
+    return len(parts) > 1 or bool(parts[0].frame.generators)
 
 
 def _outline(flattened: Flattened) -> list[str]:

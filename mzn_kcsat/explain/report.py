@@ -42,20 +42,21 @@ def report(shrinker: Shrinker | None, stop: str) -> tuple[Outcome, str]:
     lines = [opening, f"{these}, given the declarations:", ""]
     for citation in subject.cite(clash):
         lines += [*_cited(citation), ""]
-    if clash <= shrinker.needed:
+    if shrinker.is_minimal:
         lines.append("The set is minimal: without any one member, the rest can be satisfied.")
         return Outcome.EXPLAINED, "\n".join(lines)
     if stop:
         lines.append(f"{stop}. This is the smallest set so far, and it may not be minimal.")
     else:
         lines.append("The set may not be minimal.")
-        for member, obstacle in sorted(shrinker.obstacles.items()):
-            (citation,) = subject.cite(frozenset([member]))
-            place = " for ".join(filter(None, [citation.place, citation.instances[0][1]]))
-            lines += [
-                f"It could not be decided without {place}:",
-                textwrap.indent(obstacle, "    "),
-            ]
+        for sentence, reasons in (
+            ("It could not be decided without {}:", shrinker.obstacles),
+            ("{} could not be divided into its instances:", shrinker.undivided),
+        ):
+            for member, reason in sorted(reasons.items()):
+                (citation,) = subject.cite(frozenset([member]))
+                place = " for ".join(filter(None, [citation.place, citation.instances[0][1]]))
+                lines += [sentence.format(place), textwrap.indent(reason, "    ")]
     return Outcome.NOT_PROVED_MINIMAL, "\n".join(lines)
 
 

@@ -30,6 +30,8 @@ class Shrinker:
         self.needed: set[int] = set()
         # Members for which that cannot be decided, with the reason.
         self.obstacles: dict[int, str] = {}
+        # Whether the members are instances. Until then, a needed loop may hold needless ones.
+        self._is_divided = False
         self._budget = _LEAST_BUDGET
         self._trusts_switches = True
         # What the quick judge found without a member. It spares the exact one its search.
@@ -49,12 +51,21 @@ class Shrinker:
             return
         if len(self._members) <= _MOST_ITEMS_FIRST:
             self._drop_exactly(self._open())
-        self._confirm(self.subject.divide(self._members))
+        self._divide()
         while self._open():
             before = self._members
             self._round()
             if self._members == before:
                 self._budget *= _BUDGET_GROWTH
+
+    @property
+    def is_minimal(self) -> bool:
+        return self._is_divided and self._members <= self.needed and not self.undivided
+
+    @property
+    def undivided(self) -> dict[int, str]:
+        """The members that could not be divided into their instances, with the reason."""
+        return {m: why for m, why in self.subject.undivided.items() if m in self._members}
 
     @property
     def _members(self) -> Members:
@@ -70,6 +81,13 @@ class Shrinker:
             self.obstacles = {}
             self.clash = clash
             self._log(f"constraints in the clash: {len(clash)}")
+
+    def _divide(self) -> None:
+        instances = self.subject.divide(self._members)
+        if not self._confirm(instances):
+            for item in self._members - instances:
+                self.subject.undivided[item] = "its instances, written out, were not refuted"
+        self._is_divided = True
 
     def _confirm(self, members: Members) -> bool:
         if members != self.clash and self._decide(members, None).verdict is Verdict.UNSATISFIABLE:

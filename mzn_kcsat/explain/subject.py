@@ -35,6 +35,10 @@ class Subject(ABC):
     # Where it found that the declarations alone have none.
     inconsistent_declaration: str | None = None
 
+    def __init__(self) -> None:
+        # Items that should count as several members but could not be divided, with the reason.
+        self.undivided: dict[int, str] = {}
+
     @abstractmethod
     def whole(self) -> Model:
         """The model as it was given."""
