@@ -22,7 +22,7 @@ STEP_WORK = 3_000_000
 
 
 class Order(IntEnum):
-    """Which variable to decide next; the kernel's numbers (search/solver.hpp)."""
+    """Which variable to decide next; the kernel's numbers (search/cdcl.hpp)."""
 
     ACTIVITY = 0
     ANNOTATED = 1

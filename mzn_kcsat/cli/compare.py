@@ -16,7 +16,7 @@ from mzn_kcsat.system.files import write_whole
 # The rest is imported on use: it is slow to load, and `kcsat --help` loads this file.
 if TYPE_CHECKING:
     from mzn_kcsat.compare.campaign.sites import Site
-    from mzn_kcsat.compare.campaign.suites import Instance
+    from mzn_kcsat.compare.campaign.suites import SuiteInstance
     from mzn_kcsat.compare.report.scoring import Standings
 
 _LONGEST_LIMIT = 2_000_000  # seconds; MiniZinc counts milliseconds in 32 bits
@@ -101,7 +101,7 @@ def _say(message: str) -> None:
     click.echo(printable(message), err=True)
 
 
-def _select(instances: "list[Instance]", only: str | None) -> "list[Instance]":
+def _select(instances: "list[SuiteInstance]", only: str | None) -> "list[SuiteInstance]":
     from fnmatch import fnmatchcase
 
     chosen = set()

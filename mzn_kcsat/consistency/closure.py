@@ -9,7 +9,13 @@ from mzn_kcsat.consistency import limits
 from mzn_kcsat.consistency.arguments import require_at_least
 from mzn_kcsat.consistency.connectivity import components, reach_of
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
-from mzn_kcsat.consistency.network import UNLIMITED, Findings, Network, Scoped, constraints_up_to
+from mzn_kcsat.consistency.network import (
+    UNLIMITED,
+    Findings,
+    NogoodStore,
+    Scoped,
+    constraints_up_to,
+)
 from mzn_kcsat.consistency.refutation import write_refutation
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.domain import Domain
@@ -23,7 +29,7 @@ class WidthError(KcsatError):
 class Closure:
     """The partial solutions that hold no removed value and no nogood, unless it is empty."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: NogoodStore) -> None:
         self._network = network
         self.is_empty = network.kernel.is_refuted()
 
@@ -104,7 +110,7 @@ def _dead_end(model: Model, k: int, x: int) -> KcsatError:
     )
 
 
-def _try_value(network: Network, k: int, x: int, place: int) -> bool:
+def _try_value(network: NogoodStore, k: int, x: int, place: int) -> bool:
     trial = network.kernel.copy()
     limits.require_room(trial.assign(x, place) and trial.saturate(k, UNLIMITED))
     if not trial.is_refuted():
@@ -112,15 +118,17 @@ def _try_value(network: Network, k: int, x: int, place: int) -> bool:
     return not trial.is_refuted()
 
 
-def _load(instance: Instance, constraints: list[Scoped], keep_steps: bool) -> Network:
+def _load(instance: Instance, constraints: list[Scoped], keep_steps: bool) -> NogoodStore:
     limits.check_constraints(instance, constraints)
-    network = Network(instance, (scope for _, scope in constraints), limits.MOST_BYTES, keep_steps)
+    network = NogoodStore(
+        instance, (scope for _, scope in constraints), limits.MOST_BYTES, keep_steps
+    )
     for constraint, scope in constraints:
         limits.require_room(network.add(constraint, scope))
     return network
 
 
-def _close(instance: Instance, k: int, keep_steps: bool) -> tuple[Network, int]:
+def _close(instance: Instance, k: int, keep_steps: bool) -> tuple[NogoodStore, int]:
     """Also returns the `reach_of` k."""
     require_at_least(0, k=k)
     constraints = constraints_up_to(instance, k + 1)

@@ -33,7 +33,7 @@ def constraints_up_to(instance: Instance, arity: int) -> list[Scoped]:
     return [(constraint, scope) for constraint, scope in scoped if len(scope) <= arity]
 
 
-class Network:
+class NogoodStore:
     """Translates between the model's values and the kernel's, which count from 0."""
 
     def __init__(

@@ -10,7 +10,13 @@ from copy import copy
 
 from mzn_kcsat.consistency.connectivity import components, reach_of
 from mzn_kcsat.consistency.instance import Instance, PartialAssignment
-from mzn_kcsat.consistency.network import UNLIMITED, Findings, Network, Scoped, constraints_up_to
+from mzn_kcsat.consistency.network import (
+    UNLIMITED,
+    Findings,
+    NogoodStore,
+    Scoped,
+    constraints_up_to,
+)
 from mzn_kcsat.consistency.refutation import write_refutation
 from mzn_kcsat.constraints.basic import Clause, Member
 from mzn_kcsat.errors import KcsatError
@@ -39,7 +45,9 @@ def strengthen(model: Model, settings: Settings, statistics: dict[str, int]) -> 
     k = settings.consistency
     wanted = constraints_up_to(instance, UNLIMITED if settings.singleton else k + 1)
     narrow = [each for each in wanted if _is_narrow(instance, each[1])]
-    network = Network(instance, (scope for _, scope in narrow), _MOST_BYTES, bool(settings.proof))
+    network = NogoodStore(
+        instance, (scope for _, scope in narrow), _MOST_BYTES, bool(settings.proof)
+    )
     complete = _load_cheapest(network, narrow) and len(narrow) == len(wanted)
     kernel = network.kernel
     if k:
@@ -69,7 +77,7 @@ def _is_narrow(instance: Instance, scope: list[int]) -> bool:
     return True
 
 
-def _load_cheapest(network: Network, constraints: list[Scoped]) -> bool:
+def _load_cheapest(network: NogoodStore, constraints: list[Scoped]) -> bool:
     """Whether all of them fitted."""
     tabulator, instance = network.tabulator, network.instance
     loading = 0

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from mzn_kcsat.consistency.instance import PartialAssignment
-from mzn_kcsat.consistency.network import Network
+from mzn_kcsat.consistency.network import NogoodStore
 from mzn_kcsat.system.files import write_whole
 
 _GIVEN = -1
@@ -20,7 +20,7 @@ class _Step(NamedTuple):
     premises: list[int]
 
 
-def write_refutation(network: Network, path: str | os.PathLike[str]) -> None:
+def write_refutation(network: NogoodStore, path: str | os.PathLike[str]) -> None:
     steps = _needed(*_resolvents(network))
     used = {x for step in steps for x, _ in step.nogood} | {step.variable for step in steps}
     names = {x: name for x, name in network.instance.unique_names().items() if x in used}
@@ -37,7 +37,7 @@ def write_refutation(network: Network, path: str | os.PathLike[str]) -> None:
             file.write(f"{number} {rule}:{pairs}\n")
 
 
-def _resolvents(network: Network) -> tuple[list[_Step], int]:
+def _resolvents(network: NogoodStore) -> tuple[list[_Step], int]:
     """The steps, and the position of the empty nogood among them.
 
     The kernel's nogoods cover a whole scope, and the true resolvent may be shorter. Then a later

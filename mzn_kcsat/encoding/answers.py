@@ -20,12 +20,12 @@ _VERDICTS = {
 _is_literal = re.compile(r"-?[0-9]+").fullmatch
 
 
-class Answer(NamedTuple):
+class SatOutput(NamedTuple):
     is_satisfiable: bool | None  # None if the solver gave up
     truths: array[int]  # 1 for each true variable
 
 
-def read_answer(path: str, cnf: Cnf) -> Answer:
+def read_answer(path: str, cnf: Cnf) -> SatOutput:
     """A satisfying assignment is checked against the clauses. A variable it leaves out is false."""
     verdicts = set()
     truths = array("q", [0]) * (cnf.variable_count + 1)
@@ -56,4 +56,4 @@ def read_answer(path: str, cnf: Cnf) -> Answer:
     if verdict and (clause := _cnf.first_falsified(cnf.literals, truths)) is not None:
         cause = f"the assignment falsifies clause {clause + 1}"
         raise InputError(path, cause if has_values else "holds no assignment")
-    return Answer(verdict, truths)
+    return SatOutput(verdict, truths)

@@ -15,7 +15,7 @@ from mzn_kcsat.explain.flattener import Flattened, Flattener
 from mzn_kcsat.explain.parts import Part, divide, whole_part
 from mzn_kcsat.explain.sources import Sources
 from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
-from mzn_kcsat.explain.variants import SWITCHES, Instance, Variants, in_switch_order
+from mzn_kcsat.explain.variants import SWITCHES, PartInstance, Variants, in_switch_order
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.model.output import FlatModel
@@ -41,7 +41,7 @@ class MiniZincSubject(Subject):
         self._instances = []
         for item, (_, tokens) in enumerate(self._sources.constraints):
             part = whole_part(tokens)
-            self._instances.append(Instance(item, part, "", " / ".join(part.frame.names)))
+            self._instances.append(PartInstance(item, part, "", " / ".join(part.frame.names)))
         # For each part, all the parts of its item.
         self._siblings = {each.part: [each.part] for each in self._instances}
         self._declarations: Flattened | None = None
@@ -119,7 +119,7 @@ class MiniZincSubject(Subject):
         half = len(items) // 2
         return self._divide(items[:half], loops_only) + self._divide(items[half:], loops_only)
 
-    def _list(self, parts: dict[int, list[Part]]) -> list[Instance] | None:
+    def _list(self, parts: dict[int, list[Part]]) -> list[PartInstance] | None:
         """None if the items say something even without their parts, which no member would own.
 
         A loop over `[a[x], b]` does: it keeps the variable x within the index set of a.
@@ -141,7 +141,7 @@ class MiniZincSubject(Subject):
             self.inconsistent_declaration = place[1] if place else None
         return self._declarations
 
-    def _keeping(self, members: Members, switched: Sequence[Instance] = ()) -> Flattened:
+    def _keeping(self, members: Members, switched: Sequence[PartInstance] = ()) -> Flattened:
         instances = [self._instances[member] for member in sorted(members)]
         parts = {each.item: self._siblings[each.part] for each in instances}
         return self._flatten(self._variants.keeping(parts, instances, switched))
@@ -168,6 +168,6 @@ def _outline(flattened: Flattened) -> list[str]:
     return sorted(line for line in text.splitlines() if line.startswith(("var ", "constraint ")))
 
 
-def _indices(instance: Instance) -> str:
+def _indices(instance: PartInstance) -> str:
     labels = zip(instance.part.frame.indices, instance.key.split("\t"), strict=False)
     return ", ".join(f"{index} = {label}" for index, label in labels)

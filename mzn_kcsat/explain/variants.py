@@ -30,7 +30,7 @@ function int: kcsat_find(array [int] of string: keys, string: key, int: low, int
 """
 
 
-class Instance(NamedTuple):
+class PartInstance(NamedTuple):
     """A part of a constraint item, at one value of each loop index around it."""
 
     item: int
@@ -58,12 +58,12 @@ class Variants:
             bodies[part] = f'trace({line} ++ "\\n", true)'
         return self._write(items, bodies, [])
 
-    def listed(self, items: Mapping[int, Sequence[Part]], messages: str) -> list[Instance]:
+    def listed(self, items: Mapping[int, Sequence[Part]], messages: str) -> list[PartInstance]:
         parts = list(_all_parts(items))
         found = dict.fromkeys(_LISTED.findall(messages))
-        return [Instance(*parts[int(number)], key, name) for number, key, name in found]
+        return [PartInstance(*parts[int(number)], key, name) for number, key, name in found]
 
-    def label_by_position(self, instances: Sequence[Instance]) -> bool:
+    def label_by_position(self, instances: Sequence[PartInstance]) -> bool:
         """Do so from now on for the indices that got no label. Return whether there were any."""
         before = len(self._positional)
         for item, part, key, _ in instances:
@@ -76,8 +76,8 @@ class Variants:
     def keeping(
         self,
         items: Mapping[int, Sequence[Part]],
-        instances: Collection[Instance],
-        switched: Sequence[Instance] = (),
+        instances: Collection[PartInstance],
+        switched: Sequence[PartInstance] = (),
     ) -> list[str]:
         """`items` has every part of the items that the instances are from.
 
@@ -146,7 +146,7 @@ class Variants:
         return [str(path) for path in texts]
 
 
-def in_switch_order(instances: Collection[Instance]) -> list[Instance]:
+def in_switch_order(instances: Collection[PartInstance]) -> list[PartInstance]:
     """Part by part, and within one in the order of MiniZinc's comparison of strings."""
     return sorted(instances, key=lambda each: (each.item, each.part.tokens[0].start, each.key))
 

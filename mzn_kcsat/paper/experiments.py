@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from mzn_kcsat.errors import InputError, KcsatError
 from mzn_kcsat.paper.published import TABLE_1, TABLE_2, Row
-from mzn_kcsat.paper.solvers import SCHEMES, SOLVERS, Outcome
+from mzn_kcsat.paper.solvers import SCHEMES, SOLVERS, Measurement
 from mzn_kcsat.system.files import read_content, write_whole
 from mzn_kcsat.system.json_text import load_json
 
@@ -20,7 +20,7 @@ SEEDS = range(1, 6)
 QUICK_ROWS = [(w, d) for w, d in TABLE_1 if d <= {2: 8, 3: 3, 4: 2}[w]]
 
 
-class Job(NamedTuple):
+class Trial(NamedTuple):
     solver: str
     w: int
     d: int
@@ -38,18 +38,18 @@ class Results:
         self._path = folder / "results.json"
         self.outcomes = self._read() if self._path.exists() else {}
 
-    def of(self, solver: str, row: Row) -> list[Outcome]:
-        jobs = (Job(solver, *row, seed) for seed in SEEDS)
+    def of(self, solver: str, row: Row) -> list[Measurement]:
+        jobs = (Trial(solver, *row, seed) for seed in SEEDS)
         return [self.outcomes[job] for job in jobs if job in self.outcomes]
 
-    def record(self, job: Job, outcome: Outcome) -> None:
+    def record(self, job: Trial, outcome: Measurement) -> None:
         self.outcomes[job] = outcome
         runs = [job._asdict() | outcome._asdict() for job, outcome in self.outcomes.items()]
         with write_whole(self._path) as file:
             json.dump({"format": FORMAT, "version": VERSION, "runs": runs}, file, indent=1)
             file.write("\n")
 
-    def _read(self) -> dict[Job, Outcome]:
+    def _read(self) -> dict[Trial, Measurement]:
         place = str(self._path)
         saved = load_json(read_content(self._path), place)
         if not isinstance(saved, dict) or saved.get("format") != FORMAT:
@@ -62,22 +62,24 @@ class Results:
         for number, run in enumerate(saved["runs"], 1):
             if field := _bad_field(run):
                 raise InputError(place, f"run {number} has no valid '{field}'")
-            outcomes[Job(*map(run.get, Job._fields))] = Outcome(*map(run.get, Outcome._fields))
+            outcomes[Trial(*map(run.get, Trial._fields))] = Measurement(
+                *map(run.get, Measurement._fields)
+            )
         return outcomes
 
 
 def _bad_field(run: Any) -> str | None:
-    kinds: dict[str, tuple[type, ...]] = dict.fromkeys(Job._fields, (int,))
+    kinds: dict[str, tuple[type, ...]] = dict.fromkeys(Trial._fields, (int,))
     kinds.update(solver=(str,), seconds=(int, float), finished=(bool,), restarts=(int, type(None)))
     fields = run if isinstance(run, dict) else {}
     bad = next((name for name in kinds if type(fields.get(name)) not in kinds[name]), None)
     return bad or (None if 0 <= fields["seconds"] < math.inf else "seconds")
 
 
-def plan(rows: Sequence[Row], solvers: Sequence[str]) -> list[Job]:
+def plan(rows: Sequence[Row], solvers: Sequence[str]) -> list[Trial]:
     """Easy rows first, so that an interrupted call has the most to show."""
     return [
-        Job(solver, *row, seed)
+        Trial(solver, *row, seed)
         for row in sorted(rows, key=lambda row: int(TABLE_1[row]["minimised.restarts"]))
         for solver in [*(SCHEMES if row in TABLE_2 else ["minimised"]), *solvers]
         for seed in SEEDS
@@ -85,7 +87,7 @@ def plan(rows: Sequence[Row], solvers: Sequence[str]) -> list[Job]:
 
 
 def run_jobs(
-    jobs: Sequence[Job], results: Results, limit: float, tell: Callable[[str], None]
+    jobs: Sequence[Trial], results: Results, limit: float, tell: Callable[[str], None]
 ) -> None:
     """`limit` is the seconds that a run of any solver but the standard randomised one may take.
 
@@ -105,7 +107,7 @@ def run_jobs(
         )
 
 
-def _is_hopeless(job: Job, results: Results, limit: float) -> bool:
+def _is_hopeless(job: Trial, results: Results, limit: float) -> bool:
     return any(
         other.solver == job.solver and other.w <= job.w and other.d <= job.d
         for other, outcome in results.outcomes.items()

@@ -27,45 +27,45 @@ from mzn_kcsat.toolchain.driver import find_minizinc
 _GRACE_SECONDS = 5
 
 
-class Outcome(NamedTuple):
+class Measurement(NamedTuple):
     seconds: float  # the time limit, if the run did not finish
     finished: bool
     restarts: int | None = None
 
 
-class Solver(NamedTuple):
+class Contender(NamedTuple):
     title: str
     # Takes w, d, a seed and a limit in seconds.
-    run: Callable[[int, int, int, float], Outcome]
+    run: Callable[[int, int, int, float], Measurement]
     is_installed: Callable[[], bool] = lambda: True
 
 
-def _kcsat(settings: Settings, w: int, d: int, seed: int, limit: float) -> Outcome:
+def _kcsat(settings: Settings, w: int, d: int, seed: int, limit: float) -> Measurement:
     model = chain(w, d)
     started = time.monotonic()
     engine = build_engine(model, settings._replace(seed=seed), {})
     if engine is None:
-        return Outcome(time.monotonic() - started, True, 0)
+        return Measurement(time.monotonic() - started, True, 0)
     try:
         while (step := engine.step()) is Step.UNDECIDED:
             if time.monotonic() - started > limit:
-                return Outcome(limit, False)
+                return Measurement(limit, False)
         if step is not Step.EXHAUSTED:
             raise InternalError(f"the chain with w = {w} and d = {d} was not refuted")
-        return Outcome(time.monotonic() - started, True, engine.statistics()["restarts"])
+        return Measurement(time.monotonic() - started, True, engine.statistics()["restarts"])
     finally:
         engine.close()
 
 
-def _closure(w: int, d: int, _seed: int, _limit: float) -> Outcome:
+def _closure(w: int, d: int, _seed: int, _limit: float) -> Measurement:
     model = chain(w, d)
     started = time.monotonic()
     if not k_closure(model, 2 * w - 1).is_empty:
         raise InternalError(f"the chain with w = {w} and d = {d} has a non-empty closure")
-    return Outcome(time.monotonic() - started, True)
+    return Measurement(time.monotonic() - started, True)
 
 
-def _minisat(w: int, d: int, seed: int, limit: float) -> Outcome:
+def _minisat(w: int, d: int, seed: int, limit: float) -> Measurement:
     with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
         path = Path(folder, "chain.cnf")
         with write_whole(path) as file:
@@ -74,7 +74,7 @@ def _minisat(w: int, d: int, seed: int, limit: float) -> Outcome:
         return _timed(["minisat", "-verb=0", "-rnd-init", f"-rnd-seed={seed}", str(path)], limit)
 
 
-def _through_minizinc(flags: list[str], w: int, d: int, _seed: int, limit: float) -> Outcome:
+def _through_minizinc(flags: list[str], w: int, d: int, _seed: int, limit: float) -> Measurement:
     with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
         path = Path(folder, "chain.mzn")
         groups = group_count(w, d)
@@ -87,7 +87,7 @@ def _through_minizinc(flags: list[str], w: int, d: int, _seed: int, limit: float
         return _timed([find_minizinc(), *options, str(path)], limit)
 
 
-def _timed(command: list[str], limit: float) -> Outcome:
+def _timed(command: list[str], limit: float) -> Measurement:
     started = time.monotonic()
     with subprocess.Popen(
         command,
@@ -99,12 +99,12 @@ def _timed(command: list[str], limit: float) -> Outcome:
         try:
             output, _ = process.communicate(timeout=limit)
         except subprocess.TimeoutExpired:
-            return Outcome(limit, False)
+            return Measurement(limit, False)
         finally:
             _stop(process)
     if "UNSATISFIABLE" not in output:
         raise KcsatError(f"`{' '.join(command[:3])}` did not refute the chain:\n{output.strip()}")
-    return Outcome(time.monotonic() - started, True)
+    return Measurement(time.monotonic() - started, True)
 
 
 def _stop(process: subprocess.Popen[str]) -> None:
@@ -127,18 +127,18 @@ def _minizinc_solvers() -> set[str]:
         return set()
 
 
-def _minizinc_solver(title: str, solver: str, *flags: str) -> Solver:
+def _minizinc_solver(title: str, solver: str, *flags: str) -> Contender:
     run = partial(_through_minizinc, ["--solver", solver, *flags])
-    return Solver(title, run, lambda: solver in _minizinc_solvers())
+    return Contender(title, run, lambda: solver in _minizinc_solvers())
 
 
 _PAPER = Settings(preset="paper")
 
 # The standard randomised solver under each learning scheme.
 SCHEMES = {
-    "minimised": Solver("Minimised 1UIP", partial(_kcsat, _PAPER)),
-    "1uip": Solver("1UIP", partial(_kcsat, _PAPER._replace(no_minimise=True))),
-    "decision": Solver(
+    "minimised": Contender("Minimised 1UIP", partial(_kcsat, _PAPER)),
+    "1uip": Contender("1UIP", partial(_kcsat, _PAPER._replace(no_minimise=True))),
+    "decision": Contender(
         "Decision", partial(_kcsat, _PAPER._replace(learning="decision", no_minimise=True))
     ),
 }
@@ -147,7 +147,7 @@ SOLVERS = {
     "minion": _minizinc_solver("Minion", "org.kcsat.minion"),
     "gecode": _minizinc_solver("Gecode", "org.gecode.gecode"),
     "toulbar2": _minizinc_solver("Toulbar2", "org.kcsat.toulbar2", "--btd"),
-    "minisat": Solver("MiniSat", _minisat, lambda: shutil.which("minisat") is not None),
-    "kcsat": Solver("Default kcsat", partial(_kcsat, Settings())),
-    "closure": Solver("Closure at 2w-1", _closure),
+    "minisat": Contender("MiniSat", _minisat, lambda: shutil.which("minisat") is not None),
+    "kcsat": Contender("Default kcsat", partial(_kcsat, Settings())),
+    "closure": Contender("Closure at 2w-1", _closure),
 }

@@ -13,7 +13,7 @@ from mzn_kcsat.formats.reading import read_model
 from mzn_kcsat.formats.wcsp import to_model
 from mzn_kcsat.formats.wcsp.cp_format import read_cp
 from mzn_kcsat.formats.wcsp.formulas import parse_formula
-from mzn_kcsat.formats.wcsp.network import CostFunction, Network
+from mzn_kcsat.formats.wcsp.network import CostFunction, WeightedCsp
 from mzn_kcsat.formats.wcsp.wcsp_format import read_wcsp, write_wcsp
 from support.commands import KCSAT, refusal, succeed
 from support.oracle import optimum, solve_all
@@ -30,7 +30,7 @@ def random_network(seed):
         rows = product(*(domains[x] for x in scope)) if scope else ()
         costs = {row: rng.choice([0, 0, 1, 4, top]) for row in rows if rng.random() < 0.6}
         functions.append(CostFunction(scope, rng.choice([0, 0, 0, 2, top]), costs))
-    return Network("random", [f"x{x}" for x in range(4)], domains, functions, top)
+    return WeightedCsp("random", [f"x{x}" for x in range(4)], domains, functions, top)
 
 
 def priced(network):

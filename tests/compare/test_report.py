@@ -11,7 +11,7 @@ import pytest
 
 from mzn_kcsat.compare.campaign.plan import Campaign
 from mzn_kcsat.compare.campaign.results import Conditions, open_log
-from mzn_kcsat.compare.campaign.suites import Instance
+from mzn_kcsat.compare.campaign.suites import SuiteInstance
 from mzn_kcsat.compare.report import page, tables
 from mzn_kcsat.compare.report.judging import judge
 from mzn_kcsat.compare.report.scoring import Standings
@@ -36,7 +36,7 @@ def standings_of(*results):
     names, solvers, seeds = (
         list(dict.fromkeys(keys)) for keys in zip(*(r.key for r in results), strict=True)
     )
-    instances = [Instance(name, ()) for name in names]
+    instances = [SuiteInstance(name, ()) for name in names]
     campaign = Campaign(instances, solvers, seeds, Conditions(20, None, True))
     return Standings(campaign, {result.key: result for result in results})
 
@@ -121,7 +121,7 @@ def test_the_challenge_rule(one, other, expected, sample):
     ],
 )
 def test_contradictions(known, rival, expected, sample):
-    runs = judge(Instance("knapsack", (), "max", *known), [sample, replace(sample, **rival)])
+    runs = judge(SuiteInstance("knapsack", (), "max", *known), [sample, replace(sample, **rival)])
     assert [run.verdict for run in runs] == expected
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.paper import report
-from mzn_kcsat.paper.experiments import Job, Results, plan, run_jobs
+from mzn_kcsat.paper.experiments import Results, Trial, plan, run_jobs
 from mzn_kcsat.paper.published import TABLE_1, captioned_growth, growth
 from mzn_kcsat.paper.solvers import SOLVERS
 from mzn_kcsat.system import extras
@@ -63,7 +63,7 @@ def test_a_solver_that_ran_out_of_time_is_tried_again_only_with_more(tmp_path):
     assert told == []
     run_jobs(jobs, results, 4, told.append)
     assert len(told) == 10
-    assert Results(tmp_path).outcomes[Job("closure", 2, 2, 1)].finished
+    assert Results(tmp_path).outcomes[Trial("closure", 2, 2, 1)].finished
 
 
 @pytest.mark.parametrize(

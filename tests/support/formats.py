@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mzn_kcsat.cli.decode import decode
 from mzn_kcsat.compare.campaign.plan import Campaign
 from mzn_kcsat.compare.campaign.results import open_log
-from mzn_kcsat.compare.campaign.suites import Instance, read_suite
+from mzn_kcsat.compare.campaign.suites import SuiteInstance, read_suite
 from mzn_kcsat.compare.report import tables
 from mzn_kcsat.compare.report.scoring import Standings
 from mzn_kcsat.consistency import check_refutation
@@ -105,7 +105,7 @@ def _reported(path):
         results = log.results
     reports = []
     for key, result in results.items():
-        instances = [Instance(key.instance, ())]
+        instances = [SuiteInstance(key.instance, ())]
         standings = Standings(
             Campaign(instances, [key.solver], [key.seed], result.conditions), results
         )

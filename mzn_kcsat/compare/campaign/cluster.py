@@ -15,11 +15,11 @@ from typing import Any
 
 import distributed
 
-from mzn_kcsat.compare.campaign.results import Result
+from mzn_kcsat.compare.campaign.results import RunResult
 from mzn_kcsat.compare.campaign.runner import Task, perform
 from mzn_kcsat.compare.campaign.sites import Site
-from mzn_kcsat.compare.campaign.solvers import Solver, prepare_solver
-from mzn_kcsat.compare.campaign.suites import Instance
+from mzn_kcsat.compare.campaign.solvers import InstalledSolver, prepare_solver
+from mzn_kcsat.compare.campaign.suites import SuiteInstance
 from mzn_kcsat.errors import KcsatError
 
 _dask: Any = distributed  # only partly annotated
@@ -37,12 +37,12 @@ class Cluster(Site):
         if not self._client.nthreads():
             say(f"Waiting for a worker to join {address}")
 
-    def prepare(self, solver: str) -> Solver:
+    def prepare(self, solver: str) -> InstalledSolver:
         with self._translated_errors():
-            prepared: Solver = self._submit(partial(prepare_solver, solver)).result()
+            prepared: InstalledSolver = self._submit(partial(prepare_solver, solver)).result()
         return prepared
 
-    def perform(self, tasks: Sequence[Task], record: Callable[[Result], None]) -> None:
+    def perform(self, tasks: Sequence[Task], record: Callable[[RunResult], None]) -> None:
         """The scheduler gives a dead worker's runs to another; each future still ends once."""
         lost = 0
         with self._translated_errors():
@@ -88,7 +88,7 @@ class Cluster(Site):
             ) from None
 
 
-def _pack(instance: Instance) -> tuple[Instance, bytes]:
+def _pack(instance: SuiteInstance) -> tuple[SuiteInstance, bytes]:
     """An archive of its files, and the instance with its paths inside that."""
     paths = instance.all_files()
     root = os.path.commonpath([path.parent for path in paths])
@@ -100,7 +100,7 @@ def _pack(instance: Instance) -> tuple[Instance, bytes]:
     return replace(instance, files=files), buffer.getvalue()
 
 
-def _perform_packed(task: Task, packed: bytes) -> Result:
+def _perform_packed(task: Task, packed: bytes) -> RunResult:
     with tempfile.TemporaryDirectory(prefix="kcsat-") as folder:
         with zipfile.ZipFile(io.BytesIO(packed)) as archive:
             archive.extractall(folder)

@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from mzn_kcsat.compare.campaign.results import Conditions, Result, ResultLog
+from mzn_kcsat.compare.campaign.results import Conditions, ResultLog, RunResult
 from mzn_kcsat.compare.campaign.runner import Task
 from mzn_kcsat.compare.campaign.sites import Site
-from mzn_kcsat.compare.campaign.suites import Instance
+from mzn_kcsat.compare.campaign.suites import SuiteInstance
 from mzn_kcsat.errors import InputError
 
 
 class Campaign(NamedTuple):
-    instances: Sequence[Instance]
+    instances: Sequence[SuiteInstance]
     solvers: Sequence[str]
     seeds: Sequence[int]
     conditions: Conditions
@@ -46,7 +46,7 @@ def complete(
     if not pending:
         return
 
-    def record(result: Result) -> None:
+    def record(result: RunResult) -> None:
         nonlocal done
         log.append(result)
         done += 1
@@ -78,7 +78,7 @@ def _check_comparable(campaign: Campaign, tasks: Sequence[Task], log: ResultLog)
             )
 
 
-def _describe(result: Result, with_seed: bool) -> str:
+def _describe(result: RunResult, with_seed: bool) -> str:
     words = [
         f"{result.instance}, {result.solver}{f', seed {result.seed}' * with_seed}:",
         result.status,

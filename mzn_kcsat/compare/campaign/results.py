@@ -34,7 +34,7 @@ class Key(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class RunResult:
     instance: str
     solver: str
     seed: int
@@ -87,7 +87,7 @@ _FIELDS = {
 }
 
 
-def _parse(line: str, place: str) -> Result:
+def _parse(line: str, place: str) -> RunResult:
     try:
         record = load_json(line.strip(), place)
     except InputError as error:
@@ -100,7 +100,7 @@ def _parse(line: str, place: str) -> Result:
     for field, is_valid in _FIELDS.items():
         if field not in record or not is_valid(record[field]):
             raise InputError(place, f"has no valid '{field}'; delete the line to repeat its run")
-    return Result(**{field: record[field] for field in _FIELDS})
+    return RunResult(**{field: record[field] for field in _FIELDS})
 
 
 def _is_torn(line: str) -> bool:
@@ -117,7 +117,7 @@ class ResultLog:
 
     def __init__(self, path: Path, file: BinaryIO) -> None:
         self.path = path
-        self.results: dict[Key, Result] = {}
+        self.results: dict[Key, RunResult] = {}
         self._file = file
         lines = read_text(path).split("\n")
         whole = lines[:-1] if _is_torn(lines[-1]) else lines
@@ -138,7 +138,7 @@ class ResultLog:
             self._file.truncate(kept)
             self._write(wanted[kept:])
 
-    def append(self, result: Result) -> None:
+    def append(self, result: RunResult) -> None:
         self._write(json.dumps({"format": FORMAT, **asdict(result)}).encode() + b"\n")
         self.results[result.key] = result
 

@@ -4,9 +4,9 @@ import threading
 from dataclasses import dataclass
 
 from mzn_kcsat.compare.campaign.answers import ask_minizinc
-from mzn_kcsat.compare.campaign.results import Conditions, Key, Result
+from mzn_kcsat.compare.campaign.results import Conditions, Key, RunResult
 from mzn_kcsat.compare.campaign.solvers import prepare_solver
-from mzn_kcsat.compare.campaign.suites import Instance
+from mzn_kcsat.compare.campaign.suites import SuiteInstance
 from mzn_kcsat.compare.campaign.verification import verify
 from mzn_kcsat.errors import KcsatError
 
@@ -15,7 +15,7 @@ _SECONDS_TO_READ = 60
 
 @dataclass(frozen=True)
 class Task:
-    instance: Instance
+    instance: SuiteInstance
     digest: str
     solver: str
     seed: int
@@ -26,7 +26,7 @@ class Task:
         return Key(self.instance.name, self.solver, self.seed)
 
 
-def perform(task: Task, cancel: threading.Event) -> Result:
+def perform(task: Task, cancel: threading.Event) -> RunResult:
     instance, conditions = task.instance, task.conditions
     solver = prepare_solver(task.solver)
     files = [str(path.absolute()) for path in instance.files]
@@ -48,7 +48,7 @@ def perform(task: Task, cancel: threading.Event) -> Result:
             cancel,
         )
         check = verify(files, kind, answer, conditions, cancel)
-    return Result(
+    return RunResult(
         *task.key,
         status=answer.status,
         kind=kind,

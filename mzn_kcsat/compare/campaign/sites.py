@@ -5,18 +5,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from mzn_kcsat.compare.campaign.results import Result
+from mzn_kcsat.compare.campaign.results import RunResult
 from mzn_kcsat.compare.campaign.runner import Task, perform
-from mzn_kcsat.compare.campaign.solvers import Solver, prepare_solver
+from mzn_kcsat.compare.campaign.solvers import InstalledSolver, prepare_solver
 
 
 class Site(ABC):
     @abstractmethod
-    def prepare(self, solver: str) -> Solver:
+    def prepare(self, solver: str) -> InstalledSolver:
         """Raise an error unless the solver can be used there."""
 
     @abstractmethod
-    def perform(self, tasks: Sequence[Task], record: Callable[[Result], None]) -> None:
+    def perform(self, tasks: Sequence[Task], record: Callable[[RunResult], None]) -> None:
         """Record each task's result once, from the calling thread."""
 
     def close(self) -> None:  # noqa: B027 - only a cluster holds a connection
@@ -29,10 +29,10 @@ class ThisMachine(Site):
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
 
-    def prepare(self, solver: str) -> Solver:
+    def prepare(self, solver: str) -> InstalledSolver:
         return prepare_solver(solver)
 
-    def perform(self, tasks: Sequence[Task], record: Callable[[Result], None]) -> None:
+    def perform(self, tasks: Sequence[Task], record: Callable[[RunResult], None]) -> None:
         cancel = threading.Event()
         pool = ThreadPoolExecutor(self._jobs)
         try:

@@ -18,7 +18,7 @@ _PROBE = 'include "globals.mzn";\nsolve satisfy;\n'
 _PROBE_SECONDS = 60
 
 
-class Solver(NamedTuple):
+class InstalledSolver(NamedTuple):
     arguments: tuple[str, ...]
     version: str
     shows_progress: bool  # can print each improving solution
@@ -34,7 +34,7 @@ def find_solver(name: str) -> minizinc.Solver | None:
 
 
 @cache
-def prepare_solver(label: str) -> Solver:
+def prepare_solver(label: str) -> InstalledSolver:
     try:
         name, *flags = shlex.split(label)
     except ValueError:
@@ -44,9 +44,9 @@ def prepare_solver(label: str) -> Solver:
     facts = str(declared.version), not {"-a", "-i"}.isdisjoint(declared.stdFlags)
     fault = _fault(arguments)
     if fault is None:
-        return Solver(arguments, *facts, standard_library=False)
+        return InstalledSolver(arguments, *facts, standard_library=False)
     if _fault((*arguments, *STANDARD_LIBRARY)) is None:
-        return Solver((*arguments, *STANDARD_LIBRARY), *facts, standard_library=True)
+        return InstalledSolver((*arguments, *STANDARD_LIBRARY), *facts, standard_library=True)
     raise KcsatError(f"MiniZinc cannot use --solver '{label}': {fault}")
 
 

@@ -21,7 +21,7 @@ _INCLUDE = re.compile(r'%[^\n]*|/\*.*?\*/|\binclude\s*"([^"\n]+)"|"(?:\\.|[^"\\\
 
 
 @dataclass(frozen=True)
-class Instance:
+class SuiteInstance:
     name: str
     files: tuple[Path, ...]  # the model, then its data
     # What the suite's table knows, if anything.
@@ -43,7 +43,7 @@ class Instance:
         return hashlib.sha256(texts.encode()).hexdigest()[:16]
 
 
-def read_suite(suite: Path, data: Sequence[Path] = ()) -> list[Instance]:
+def read_suite(suite: Path, data: Sequence[Path] = ()) -> list[SuiteInstance]:
     """A model is one instance with each data file, or one by itself if there is none."""
     if suite.suffix.lower() == ".mzn" and not suite.is_dir():
         instances = list(_combine(suite, data, suite.stem, _common_folder(data)))
@@ -71,14 +71,14 @@ def _includes(model: Path) -> list[Path]:
     return [path for path in paths if path.is_file()]
 
 
-def _combine(model: Path, data: Sequence[Path], name: str, folder: Path) -> Iterator[Instance]:
+def _combine(model: Path, data: Sequence[Path], name: str, folder: Path) -> Iterator[SuiteInstance]:
     if not data:
-        yield Instance(name, (model,))
+        yield SuiteInstance(name, (model,))
     places = [Path(os.path.relpath(path, folder)) for path in data]
     stems = [place.with_suffix("") for place in places]
     are_distinct = len(set(stems)) == len(stems)
     for path, label in zip(data, stems if are_distinct else places, strict=True):
-        yield Instance(f"{name}/{label.as_posix()}", (model, path))
+        yield SuiteInstance(f"{name}/{label.as_posix()}", (model, path))
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -110,20 +110,20 @@ def _data_under(folder: Path) -> Iterator[Path]:
 
 def _in_folder(
     folder: Path, root: Path, parts: frozenset[Path] = frozenset()
-) -> Iterator[Instance]:
+) -> Iterator[SuiteInstance]:
     models = [model for model in _models(folder) if Path(os.path.abspath(model)) not in parts]
     data = list(_data_under(folder)) if models else []
     for model in models:
         named_by_folder = len(models) == 1 and folder != root
         name = (folder if named_by_folder else model.with_suffix("")).relative_to(root)
         yield from _combine(model, data, name.as_posix(), folder)
-        parts |= frozenset(Instance("", (model,)).all_files())
+        parts |= frozenset(SuiteInstance("", (model,)).all_files())
     for path in _entries(folder):
         if path.is_dir():
             yield from _in_folder(path, root, parts)
 
 
-def _in_table(table: Path) -> Iterator[Instance]:
+def _in_table(table: Path) -> Iterator[SuiteInstance]:
     for row in read_rows(table, "model", "name, data, kind, status and best"):
         yield _from_row(row, table.parent)
 
@@ -137,7 +137,7 @@ def _existing(folder: Path, name: str, place: str) -> Path:
     raise InputError(place, f"there is no file {folder / name}{advice}")
 
 
-def _from_row(line: Row, folder: Path) -> Instance:
+def _from_row(line: Row, folder: Path) -> SuiteInstance:
     row, place = line.cells, line.place
     if not row.get("model"):
         raise InputError(place, "names no model")
@@ -149,7 +149,7 @@ def _from_row(line: Row, folder: Path) -> Instance:
             cause = f"{column} is {quoted(row[column])}, not one of {', '.join(choices)}"
             raise InputError(place, cause)
     name = row.get("name") or "/".join(file.stem for file in files)
-    return Instance(name, files, kind or None, status or None, line.number("best"))
+    return SuiteInstance(name, files, kind or None, status or None, line.number("best"))
 
 
 def parse_number(text: str) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from mzn_kcsat.compare.comparators.problem import Problem, TooLargeError
+from mzn_kcsat.compare.comparators.problem import ComparatorLimitError, Problem
 from mzn_kcsat.constraints.basic import (
     AT_MOST,
     EQUAL,
@@ -80,7 +80,7 @@ class MinionModel:
 
     def _check(self, magnitude: int, what: str) -> None:
         if magnitude > _LARGEST:
-            raise TooLargeError("Minion", f"{what} reaches {magnitude:,}, past {_LARGEST:,}")
+            raise ComparatorLimitError("Minion", f"{what} reaches {magnitude:,}, past {_LARGEST:,}")
 
     def _choose_discrete(self) -> set[int]:
         constraints = self._problem.primitives.constraints
@@ -88,7 +88,7 @@ class MinionModel:
         widths = {x: self._domains[x].max - self._domains[x].min + 1 for x in self.printed}
         chosen = {x for x, width in widths.items() if width <= _WIDEST_DISCRETE or x in tabled}
         if (total := sum(widths[x] for x in chosen)) > _MOST_DISCRETE_VALUES:
-            raise TooLargeError("Minion", f"its domains span {total:,} values")
+            raise ComparatorLimitError("Minion", f"its domains span {total:,} values")
         return chosen
 
     def _declaration(self, x: int) -> str:

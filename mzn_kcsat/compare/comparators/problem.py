@@ -11,7 +11,7 @@ from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import presolve
 
 
-class TooLargeError(KcsatError):
+class ComparatorLimitError(KcsatError):
     def __init__(self, solver: str, reason: str) -> None:
         super().__init__(f"the model is too large for {solver}: {reason}")
 
@@ -35,7 +35,7 @@ def prepare(
         return None
     for x, domain in enumerate(presolved.domains):
         if not domain.is_bounded:
-            raise TooLargeError(solver, f"{model.name_of(x)} has no bounds")
+            raise ComparatorLimitError(solver, f"{model.name_of(x)} has no bounds")
     primitives = decompose(presolved, keep)
     if model.objective is not None or settings.most_solutions(is_optimising=False) == 1:
         return Problem(model, primitives, None)

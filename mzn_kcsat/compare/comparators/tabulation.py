@@ -7,10 +7,10 @@ from itertools import compress, product
 from typing import Any
 
 from mzn_kcsat.compare.comparators.objective import Costs, spread_objective
-from mzn_kcsat.compare.comparators.problem import Problem, TooLargeError
+from mzn_kcsat.compare.comparators.problem import ComparatorLimitError, Problem
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Operation
 from mzn_kcsat.constraints.globals import Table
-from mzn_kcsat.formats.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.formats.wcsp.network import CostFunction, Row, WeightedCsp
 from mzn_kcsat.model.constraint import TRUE, Constraint, is_true, variable_of
 from mzn_kcsat.model.domain import Domain
 
@@ -58,7 +58,7 @@ class Tabulation:
         # Toulbar2 1.1.1 propagates as it reads, and crashes if that shrinks a wide function.
         functions.sort(key=lambda function: len(function.scope) > _WIDEST_DENSE)
         names = [f"x{number}" for number in range(len(self._values))]
-        self.network = Network("kcsat", names, self._values, functions, self._top)
+        self.network = WeightedCsp("kcsat", names, self._values, functions, self._top)
 
     def decode(self, positions: Sequence[int]) -> list[int]:
         """The values of the primitives' variables, from a solution of the network."""
@@ -81,7 +81,7 @@ class Tabulation:
         self._budget -= tuples
         if self._budget < 0:
             widest = max(variables, key=lambda x: self._domains[x].size)
-            raise TooLargeError(
+            raise ComparatorLimitError(
                 "Toulbar2",
                 f"its tables pass the --table-limit of {self._limit:,} tuples at a constraint on "
                 f"{self._problem.name_of(widest)}, which has {self._domains[widest].size:,} values",
@@ -139,7 +139,9 @@ class Tabulation:
             return
         self._top = min(most, greatest) - least + 1
         if self._top > _LARGEST_COST:
-            raise TooLargeError("Toulbar2", f"the objective ranges over {self._top:,} values")
+            raise ComparatorLimitError(
+                "Toulbar2", f"the objective ranges over {self._top:,} values"
+            )
         for x, weight in weights.items():
             self._add([x], 0, partial(self._list_costs, x, weight, spans[x][0]))
 

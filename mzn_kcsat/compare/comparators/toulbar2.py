@@ -9,7 +9,7 @@ from mzn_kcsat.backends.base import Engine
 from mzn_kcsat.compare.comparators.external import ExternalEngine
 from mzn_kcsat.compare.comparators.problem import Problem, prepare
 from mzn_kcsat.compare.comparators.tabulation import Tabulation, is_tabulated_whole
-from mzn_kcsat.formats.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.formats.wcsp.network import CostFunction, Row, WeightedCsp
 from mzn_kcsat.formats.wcsp.wcsp_format import write_wcsp
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
@@ -37,7 +37,7 @@ def build(
     problem = prepare("Toulbar2", model, settings, is_tabulated_whole)
     if problem is None:
         if save is not None:
-            _save(Network("kcsat", ["x0"], [[0]], [CostFunction([0], 1, {})], 1), save)
+            _save(WeightedCsp("kcsat", ["x0"], [[0]], [CostFunction([0], 1, {})], 1), save)
         return None
     tabulation = Tabulation(problem, table_limit * 1_000_000)
     statistics["costFunctions"] = len(tabulation.network.functions)
@@ -48,7 +48,7 @@ def build(
     return _Toulbar2(problem, executable, tabulation, seed, btd)
 
 
-def _save(network: Network, path: str) -> None:
+def _save(network: WeightedCsp, path: str) -> None:
     with write_whole(path) as file:
         write_wcsp(network, file)
 
@@ -88,7 +88,9 @@ class _Toulbar2(ExternalEngine):
                 else:
                     return
 
-    def _solve(self, network: Network, flags: Sequence[str]) -> Generator[list[int], None, None]:
+    def _solve(
+        self, network: WeightedCsp, flags: Sequence[str]
+    ) -> Generator[list[int], None, None]:
         is_concluded = False
         sizes = [len(domain) for domain in network.domains]
         arguments = ["--stdin=wcsp", "-s", self._seed, *flags]

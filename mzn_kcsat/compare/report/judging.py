@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mzn_kcsat.compare.campaign.results import Result
-from mzn_kcsat.compare.campaign.suites import Instance
+from mzn_kcsat.compare.campaign.results import RunResult
+from mzn_kcsat.compare.campaign.suites import SuiteInstance
 from mzn_kcsat.compare.campaign.verification import is_better
 
 
 class Judged(NamedTuple):
-    result: Result
+    result: RunResult
     verdict: str  # "wrong", "disputed", or else the result's own check, if any
     reason: str = ""
 
@@ -48,11 +48,11 @@ class _Claim(NamedTuple):
         return "" if self.objective is None else f" with objective {self.objective}"
 
 
-def _claim(result: Result) -> _Claim:
+def _claim(result: RunResult) -> _Claim:
     return _Claim(result.solver, result.status, result.objective, result.check == "ok")
 
 
-def judge(instance: Instance, results: Sequence[Result]) -> list[Judged]:
+def judge(instance: SuiteInstance, results: Sequence[RunResult]) -> list[Judged]:
     # A best value is that of a solution, even where the table gives no status.
     is_implied = instance.best is not None and instance.status in (None, "UNKNOWN")
     known = _Claim("the suite", "SAT" if is_implied else instance.status, instance.best, True)
@@ -63,7 +63,7 @@ def judge(instance: Instance, results: Sequence[Result]) -> list[Judged]:
     ]
 
 
-def _objections(result: Result, known: _Claim, claims: Sequence[_Claim]) -> Iterator[Judged]:
+def _objections(result: RunResult, known: _Claim, claims: Sequence[_Claim]) -> Iterator[Judged]:
     """The gravest first."""
     if result.check == "wrong":
         yield Judged(result, "wrong", "the model rejects its solution or its objective value")

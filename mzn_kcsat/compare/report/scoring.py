@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import permutations
 
 from mzn_kcsat.compare.campaign.plan import Campaign
-from mzn_kcsat.compare.campaign.results import Key, Result
+from mzn_kcsat.compare.campaign.results import Key, RunResult
 from mzn_kcsat.compare.report.judging import Judged, judge
 
 
@@ -26,7 +26,7 @@ def points(one: Judged, other: Judged) -> float:
 class Standings:
     """A finished campaign, judged and scored. Points are means over the seeds."""
 
-    def __init__(self, campaign: Campaign, results: Mapping[Key, Result]) -> None:
+    def __init__(self, campaign: Campaign, results: Mapping[Key, RunResult]) -> None:
         self.campaign = campaign
         self.runs: dict[Key, Judged] = {}
         for instance in campaign.instances:

@@ -3,7 +3,7 @@
 from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.encoding.full.encoder import Encoder
 from mzn_kcsat.encoding.full.lowering import Lowering
-from mzn_kcsat.encoding.full.plan import Culprit, TooLargeError
+from mzn_kcsat.encoding.full.plan import Culprit, OverBudgetError
 from mzn_kcsat.encoding.primitives import TooManyPrimitivesError
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.domain import Domain
@@ -57,7 +57,7 @@ def _plan(model: Model, problem: Presolved, settings: Settings, reach: int) -> E
         lowering = Lowering(problem._replace(domains=domains), assumed, settings.encoding, limit)
         decisions = [x for branching in model.guidance.branchings for x in branching.variables]
         return Encoder(lowering, problem.domains[: len(model.domains)], decisions, settings)
-    except TooLargeError as error:
+    except OverBudgetError as error:
         return error.culprit
     except TooManyPrimitivesError as error:
         return error.origin

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from mzn_kcsat.constraints.basic import AT_MOST
 from mzn_kcsat.encoding.cnf import Layout
-from mzn_kcsat.encoding.full.plan import NO, YES, Culprit, Plan, TooLargeError
+from mzn_kcsat.encoding.full.plan import NO, YES, Culprit, OverBudgetError, Plan
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.limits import MAX_VALUE
 
@@ -30,7 +30,7 @@ class Integer(ABC):
 
     def _charge_each_value(self, size: int) -> None:
         if self.domain.magnitude > MAX_VALUE:
-            raise TooLargeError(self.culprit)
+            raise OverBudgetError(self.culprit)
         self.plan.budget.charge(size * self.domain.size, self.culprit)
 
     @abstractmethod

@@ -20,7 +20,7 @@ Culprit = int | Constraint
 _BATCH_SIZE = 1 << 17
 
 
-class TooLargeError(Exception):
+class OverBudgetError(Exception):
     def __init__(self, culprit: Culprit) -> None:
         super().__init__(culprit)
         self.culprit = culprit
@@ -38,7 +38,7 @@ class Budget:
         self.spent += size
         self._shares[culprit] += size
         if self.spent > self.limit:
-            raise TooLargeError(max(self._shares, key=self._shares.__getitem__))
+            raise OverBudgetError(max(self._shares, key=self._shares.__getitem__))
 
 
 class Plan:

@@ -8,7 +8,7 @@ from itertools import product
 
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.formats.wcsp.formulas import Formula, FormulaError, number_from, parse_formula
-from mzn_kcsat.formats.wcsp.network import CostFunction, Network, Row, tuple_count
+from mzn_kcsat.formats.wcsp.network import CostFunction, Row, WeightedCsp, tuple_count
 from mzn_kcsat.formats.wcsp.wcsp_format import keyword_refusal
 from mzn_kcsat.system.files import read_content
 from mzn_kcsat.system.limits import (
@@ -27,7 +27,7 @@ _REUSE = re.compile(rf"{_NAMES}defined by ([0-9]+)")
 _KEYWORD = re.compile(rf"{_NAME} {_NAMES}-1 (\S+).*")
 
 
-def read_cp(path: str) -> Network:
+def read_cp(path: str) -> WeightedCsp:
     tidied = (" ".join(line.partition("#")[0].split()) for line in read_content(path).split("\n"))
     lines = [(f"{path}:{number}", line) for number, line in enumerate(tidied, 1) if line]
     if not lines:
@@ -179,7 +179,7 @@ class _Reader:
         where = ", ".join(f"{names[x]} = {value}" for x, value in zip(scope, values, strict=True))
         raise FormulaError(f"the cost {fault}{' where ' * bool(where)}{where}")
 
-    def network(self) -> Network:
+    def network(self) -> WeightedCsp:
         functions = self.functions
         for at, (formula, place) in self.formulas.items():
             with _faults_at(place):
@@ -194,4 +194,4 @@ class _Reader:
             else:
                 costs = {row: top if cost < 0 else cost for row, cost in costs.items()}
                 functions[at] = CostFunction(scope, top if default < 0 else default, costs)
-        return Network(self.name, list(self.variables), self.domains, functions, top)
+        return WeightedCsp(self.name, list(self.variables), self.domains, functions, top)

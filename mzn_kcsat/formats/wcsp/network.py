@@ -20,7 +20,7 @@ class CostFunction(NamedTuple):
     costs: Mapping[Row, int]  # of the rows that differ from the default, by positions in domains
 
 
-class Network(NamedTuple):
+class WeightedCsp(NamedTuple):
     name: str
     names: Sequence[str]
     domains: Sequence[Sequence[int]]

@@ -5,7 +5,7 @@ from itertools import product
 from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member
 from mzn_kcsat.constraints.globals import Table
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.formats.wcsp.network import CostFunction, Network, tuple_count
+from mzn_kcsat.formats.wcsp.network import CostFunction, WeightedCsp, tuple_count
 from mzn_kcsat.model.constraint import FALSE
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
@@ -17,7 +17,7 @@ _MOST_ROWS = 1_000_000
 _MOST_SPELT_VALUES = 30_000_000
 
 
-def to_model(network: Network, path: str) -> FlatModel:
+def to_model(network: WeightedCsp, path: str) -> FlatModel:
     """If every cost is 0 or forbidden, the model has no objective."""
     _check_size(network, path)
     dearest = _dearest(network, path)
@@ -38,7 +38,7 @@ def to_model(network: Network, path: str) -> FlatModel:
     return FlatModel(model, [Output(model.names[x], "int", [x], (), None) for x in printed])
 
 
-def _check_size(network: Network, path: str) -> None:
+def _check_size(network: WeightedCsp, path: str) -> None:
     count = sum(len(costs) * (len(scope) + 1) for scope, _, costs in network.functions)
     if count > MOST_COST_VALUES:
         raise InputError(
@@ -48,7 +48,7 @@ def _check_size(network: Network, path: str) -> None:
         )
 
 
-def _dearest(network: Network, path: str) -> int:
+def _dearest(network: WeightedCsp, path: str) -> int:
     """A bound on the total cost. A shared function's tuples are gone through only once."""
     top, total = network.upper_bound, 0
     dearest_listed: dict[int, int] = {}
@@ -61,11 +61,11 @@ def _dearest(network: Network, path: str) -> int:
     return total
 
 
-def _row_count(network: Network, function: CostFunction) -> int:
+def _row_count(network: WeightedCsp, function: CostFunction) -> int:
     return tuple_count((len(network.domains[x]) for x in function.scope), _MOST_ROWS)
 
 
-def _most_spelt_rows(network: Network) -> int:
+def _most_spelt_rows(network: WeightedCsp) -> int:
     """The smallest functions are spelt out, as far as there is room."""
     soft = [f for f in network.functions if f.default < network.upper_bound]
     room = _MOST_SPELT_VALUES
@@ -77,7 +77,7 @@ def _most_spelt_rows(network: Network) -> int:
 
 
 class _Builder:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: WeightedCsp) -> None:
         self.network = network
         self.most_spelt_rows = _most_spelt_rows(network)
         self.model = Model()

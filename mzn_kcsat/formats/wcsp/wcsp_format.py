@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import IO
 
 from mzn_kcsat.errors import InputError, out_of_range, quoted
-from mzn_kcsat.formats.wcsp.network import CostFunction, Network, Row
+from mzn_kcsat.formats.wcsp.network import CostFunction, Row, WeightedCsp
 from mzn_kcsat.system.files import read_content
 from mzn_kcsat.system.limits import MAX_VALUE, MOST_DIGITS
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 
 
-def write_wcsp(network: Network, file: IO[str]) -> None:
+def write_wcsp(network: WeightedCsp, file: IO[str]) -> None:
     sizes = [len(domain) for domain in network.domains]
     figures = (len(sizes), max(sizes, default=0), len(network.functions), network.upper_bound)
     print(network.name, *figures, file=file)
@@ -55,7 +55,7 @@ class _Words:
         return int(word)
 
 
-def read_wcsp(path: str) -> Network:
+def read_wcsp(path: str) -> WeightedCsp:
     words = _Words(path)
     name = words.word("the problem's name")
     count = words.integer("the number of variables")
@@ -69,7 +69,7 @@ def read_wcsp(path: str) -> Network:
     if words.optional() is not None:
         raise words.error(f"there is more after the {function_count} cost functions announced")
     names = [f"x{number}" for number in range(count)]
-    return Network(name, names, [range(size) for size in sizes], functions, upper_bound)
+    return WeightedCsp(name, names, [range(size) for size in sizes], functions, upper_bound)
 
 
 def _read_function(words: _Words, sizes: Sequence[int], shared: list[CostFunction]) -> CostFunction:

@@ -133,7 +133,7 @@ public:
         return found;
     }
 
-    Solver& solver() { return solver_; }
+    Cdcl& solver() { return solver_; }
 
 private:
     static Value symmetric(Value value) {
@@ -152,7 +152,7 @@ private:
         return atoms;
     }
 
-    Solver solver_;
+    Cdcl solver_;
     Loader loader_{solver_};
     bool has_solution_ = false;
 };

@@ -9,13 +9,13 @@
 #include <vector>
 
 #include "program/reader.hpp"
-#include "search/solver.hpp"
+#include "search/cdcl.hpp"
 
 namespace kcsat {
 
 class Loader {
 public:
-    explicit Loader(Solver& solver) : solver_(solver), network_(solver.network()) {}
+    explicit Loader(Cdcl& solver) : solver_(solver), network_(solver.network()) {}
 
     // The names of the record kinds, in order of their codes.
     static std::vector<const char*> record_names();
@@ -84,7 +84,7 @@ private:
     void load_hints(Reader& record);
     void load_prefer_low(Reader& record);
 
-    Solver& solver_;
+    Cdcl& solver_;
     Network& network_;
     State& state_ = network_.state();
     std::vector<Domain> domains_;

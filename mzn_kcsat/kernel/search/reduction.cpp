@@ -1,7 +1,7 @@
 // Keeps the learnt clauses few and short.
 #include <cmath>
 
-#include "search/solver.hpp"
+#include "search/cdcl.hpp"
 
 namespace kcsat {
 
@@ -13,7 +13,7 @@ constexpr std::uint64_t kSimplificationShare = 20;
 
 }  // namespace
 
-void Solver::manage_learnts() {
+void Cdcl::manage_learnts() {
     const double interval = kReductionInterval * std::sqrt(static_cast<double>(++reductions_));
     next_reduction_ = statistics_.conflicts + static_cast<std::uint64_t>(interval);
     backtrack(0);
@@ -35,7 +35,7 @@ void Solver::manage_learnts() {
     }
 }
 
-void Solver::delete_stale_learnts() {
+void Cdcl::delete_stale_learnts() {
     Clauses& clauses = network_.clauses();
     std::vector<ClauseRef> stale;
     for (const ClauseRef ref : clauses.learnts()) {
@@ -56,7 +56,7 @@ void Solver::delete_stale_learnts() {
     for (const ClauseRef ref : stale) clauses.mark_deleted(ref);
 }
 
-void Solver::vivify_learnts(std::uint64_t work) {
+void Cdcl::vivify_learnts(std::uint64_t work) {
     const std::uint64_t limit = state_.work() + work;
     state_.set_phase_saving(false);
     Clauses& clauses = network_.clauses();
@@ -73,7 +73,7 @@ void Solver::vivify_learnts(std::uint64_t work) {
 
 // Denies the literals one by one; if that fails early, the rest are not needed (Luo et al.,
 // IJCAI 2017).
-void Solver::vivify(ClauseRef ref) {
+void Cdcl::vivify(ClauseRef ref) {
     Clauses& clauses = network_.clauses();
     const std::vector<Lit> literals(clauses[ref].begin(), clauses[ref].end());
     if (std::any_of(literals.begin(), literals.end(), [&](Lit at) { return state_.is_true(at); })) {

@@ -1,4 +1,4 @@
-#include "search/solver.hpp"
+#include "search/cdcl.hpp"
 
 namespace kcsat {
 
@@ -17,24 +17,24 @@ constexpr Index kRandomDraws = 32;
 
 }  // namespace
 
-Solver::Solver(std::uint64_t seed, bool audited) : network_(audited), random_(seed) {
+Cdcl::Cdcl(std::uint64_t seed, bool audited) : network_(audited), random_(seed) {
     set_strategy({});
 }
 
-void Solver::set_strategy(const Strategy& strategy) {
+void Cdcl::set_strategy(const Strategy& strategy) {
     backtrack(assumed_levels_);
     strategy_ = strategy;
     restarts_.set_policy(strategy.restarts);
     phases_.set_source(strategy.phase);
 }
 
-void Solver::relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs) {
+void Cdcl::relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs) {
     auto relaxation = std::make_unique<Relaxation>(state_, cost, rows, std::move(graphs), random_);
     relaxation_ = relaxation.get();
     network_.add_propagator(std::move(relaxation));
 }
 
-void Solver::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses) {
+void Cdcl::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses) {
     backtrack(0);
     assumptions_ = std::move(assumptions);
     first_untried_guess_ = size_of(assumptions_);
@@ -42,7 +42,7 @@ void Solver::assume(std::vector<Atom> assumptions, const std::vector<Atom>& gues
     next_assumption_ = 0;
 }
 
-void Solver::backtrack(Index level) {
+void Cdcl::backtrack(Index level) {
     if (level >= state_.level()) return;
     register_new_variables();
     state_.spend(state_.trail_size() - state_.level_start(level + 1));
@@ -50,14 +50,14 @@ void Solver::backtrack(Index level) {
     assumed_levels_ = std::min(assumed_levels_, level);
 }
 
-void Solver::register_new_variables() {
+void Cdcl::register_new_variables() {
     while (activity_.variable_count() < state_.boolean_count()) {
         const double rank = 1 + activity_.variable_count() + kShuffleDistance * random_.fraction();
         activity_.add_variable(kInitialActivity / rank);
     }
 }
 
-Status Solver::solve(std::uint64_t work) {
+Status Cdcl::solve(std::uint64_t work) {
     const std::uint64_t limit = state_.work() + work;
     register_new_variables();
     failed_guesses_.resize(state_.integer_count());
@@ -99,7 +99,7 @@ Status Solver::solve(std::uint64_t work) {
 
 // Bounds that creep around a cycle which is not refuted would fill the memory with events. One
 // clause keeps their progress instead.
-void Solver::summarise_long_trail() {
+void Cdcl::summarise_long_trail() {
     if (state_.changes().size() < kLongTrail + kChangesPerInteger * state_.integer_count()) return;
     const BoundChange last = state_.changes().back();
     if (state_.event(last.position).reason.kind == Reason::Kind::Decision) return;
@@ -108,14 +108,14 @@ void Solver::summarise_long_trail() {
     add_nogood(atoms, kCoreGlue + 1);
 }
 
-void Solver::decide(Atom atom) {
+void Cdcl::decide(Atom atom) {
     state_.open_level();
     state_.assign(atom, Reason::decision());
     state_.spend(8);
     statistics_.peak_depth = std::max(statistics_.peak_depth, state_.level());
 }
 
-Solver::Step Solver::take_assumption() {
+Cdcl::Step Cdcl::take_assumption() {
     if (const Lit range = network_.range(); !state_.is_true(range)) {
         if (!state_.is_false(range)) {
             decide(Atom::of(range));
@@ -147,7 +147,7 @@ Solver::Step Solver::take_assumption() {
     return Step::Complete;
 }
 
-void Solver::find_core(Atom denied) {
+void Cdcl::find_core(Atom denied) {
     state_.assign(denied, Reason::decision());
     conflict_.clear();
     network_.explain_failure(conflict_);
@@ -173,7 +173,7 @@ void Solver::find_core(Atom denied) {
     core_.push_back(static_cast<Index>(next_assumption_));
 }
 
-std::optional<Atom> Solver::choose() {
+std::optional<Atom> Cdcl::choose() {
     guessed_integer_ = kNone;
     std::optional<Atom> decision;
     if (strategy_.order == Order::Annotated) decision = annotated_.decide();
@@ -184,7 +184,7 @@ std::optional<Atom> Solver::choose() {
     return decision ? decision : choose_integer_bound();
 }
 
-std::optional<Atom> Solver::choose_boolean() {
+std::optional<Atom> Cdcl::choose_boolean() {
     for (; !activity_.empty(); activity_.pop()) {
         const Index variable = activity_.top();
         if (!state_.is_assigned(Lit::of(variable))) return phases_.decision_on(variable);
@@ -193,7 +193,7 @@ std::optional<Atom> Solver::choose_boolean() {
     return std::nullopt;
 }
 
-std::optional<Atom> Solver::choose_random_boolean() {
+std::optional<Atom> Cdcl::choose_random_boolean() {
     for (Index draw = 0; draw < kRandomDraws; ++draw) {
         const Lit literal = Lit::of(random_.below(state_.boolean_count()));
         if (!state_.is_assigned(literal)) return Atom::of(literal);
@@ -208,7 +208,7 @@ std::optional<Atom> Solver::choose_random_boolean() {
 }
 
 // Every literal has a value, but an integer may still have room between two of them.
-std::optional<Atom> Solver::choose_integer_bound() {
+std::optional<Atom> Cdcl::choose_integer_bound() {
     state_.remember(next_integer_);
     for (; next_integer_ < state_.integer_count(); ++next_integer_) {
         const IntVar x{2 * static_cast<Index>(next_integer_)};
@@ -226,7 +226,7 @@ std::optional<Atom> Solver::choose_integer_bound() {
     return std::nullopt;
 }
 
-void Solver::handle_conflict() {
+void Cdcl::handle_conflict() {
     if (guessed_integer_ != kNone && failed_guesses_[guessed_integer_] < kMostFailedGuesses) {
         ++failed_guesses_[std::exchange(guessed_integer_, kNone)];
     }
@@ -251,7 +251,7 @@ void Solver::handle_conflict() {
     }
 }
 
-void Solver::share(const Nogood& nogood) {
+void Cdcl::share(const Nogood& nogood) {
     const bool is_short = nogood.glue <= kMostSharedGlue && nogood.atoms.size() <= kLongestShared;
     if (!is_short && nogood.glue > kCoreGlue) return;
     const auto is_private = [&](Atom atom) {
@@ -264,7 +264,7 @@ void Solver::share(const Nogood& nogood) {
     }
 }
 
-void Solver::add_nogood(const std::vector<Atom>& atoms, Index glue) {
+void Cdcl::add_nogood(const std::vector<Atom>& atoms, Index glue) {
     backtrack(0);
     learnt_.clear();
     for (const Atom atom : atoms) learnt_.push_back(~state_.literal_for(atom, true));
@@ -273,7 +273,7 @@ void Solver::add_nogood(const std::vector<Atom>& atoms, Index glue) {
     network_.add_clause(learnt_, glue);
 }
 
-void Solver::bump_involved() {
+void Cdcl::bump_involved() {
     for (const Premise premise : analyser_.involved()) {
         const Event& event = state_.event(premise.position);
         if (strategy_.order == Order::Annotated) annotated_.blame({event.code, event.is_bound()});
@@ -288,7 +288,7 @@ void Solver::bump_involved() {
 }
 
 // Adds the negation of a nogood as a clause and goes back to where it propagates.
-void Solver::learn(const Nogood& nogood, Index glue) {
+void Cdcl::learn(const Nogood& nogood, Index glue) {
     if (nogood.atoms.empty()) {
         network_.mark_refuted();
         return;
@@ -315,7 +315,7 @@ void Solver::learn(const Nogood& nogood, Index glue) {
     if (state_.is_false(learnt_[1])) state_.assign(learnt_[0], reason);
 }
 
-void Solver::exclude_solution(const std::vector<Variable>& variables) {
+void Cdcl::exclude_solution(const std::vector<Variable>& variables) {
     std::vector<Atom> atoms;
     Explanation values(state_, atoms);
     std::vector<Atom> equality;

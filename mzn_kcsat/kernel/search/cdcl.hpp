@@ -40,9 +40,9 @@ struct Statistics {
     Index peak_depth = 0;
 };
 
-class Solver {
+class Cdcl {
 public:
-    Solver(std::uint64_t seed, bool audited);
+    Cdcl(std::uint64_t seed, bool audited);
 
     Network& network() { return network_; }
     State& state() { return state_; }
