@@ -177,8 +177,9 @@ bool Network::apply_range() {
     return true;
 }
 
-// Differences whose offsets add up to more than zero around a cycle raise their bounds in small
-// steps until a domain is empty. Following the latest change back finds the cycle at once.
+// With x >= y + 1 and y >= x, the bounds creep up by one each time round until a domain is empty,
+// which may take 2^63 steps. So follow the latest change back through its causes. If they are all
+// differences, and return to a variable with offsets that add up to more than zero, fail at once.
 bool Network::refute_creeping_cycle() {
     struct Step {
         Wide offset_so_far;

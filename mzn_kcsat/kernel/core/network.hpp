@@ -1,4 +1,9 @@
-// The constraints of a problem, propagated together to a fixpoint, and the reasons they give.
+// The constraint network: clauses and propagators, run until none can infer more (a fixpoint).
+//
+// Cheap work comes first: unit propagation, then waking the propagators that watch a changed
+// literal or bound, and only then the queued propagators, by priority (Schulte and Stuckey,
+// "Efficient constraint propagation engines", 2008). For conflict analysis the network also turns
+// the reason of any event into premises, whether a clause or a propagator gave it.
 #pragma once
 
 #include <array>
@@ -13,7 +18,8 @@ namespace kcsat {
 
 enum class Propagation : std::uint8_t { Fixpoint, Conflict, OutOfWork };
 
-// A true atom, by the event that made it so. For a bound, `value` may be less than the event's.
+// A true atom, named by the trail position of the event that made it true. For a bound, `value` is
+// how much of it is needed: the premise x >= 4 may point to the event that raised x from 2 to 7.
 struct Premise {
     Index position;
     Value value;
@@ -27,7 +33,8 @@ public:
     const State& state() const { return state_; }
     Clauses& clauses() { return clauses_; }
 
-    // Constraints are added at the root.
+    // Constraints are added at the root. A clause with a glue above 0 is learnt, and may be
+    // deleted.
     void add_clause(std::vector<Lit> literals, Index glue = 0);
     template <class Kind, class... Arguments>
     void post(Arguments&&... arguments) {
@@ -61,16 +68,18 @@ public:
         clear_queues();
     }
 
-    // The literal under which open sides have the widest 64-bit bounds; true if there are none.
-    // Propagators on open variables sleep while it is not true.
+    // The literal "every unbounded integer fits in 64 bits"; kTrue if there are none. Search
+    // assumes it, and propagators on those integers sleep until then. So a refutation that does not
+    // use it holds for all integers.
     Lit range() const { return range_; }
     IntVar new_integer(const std::vector<Range>& domain, bool open_below, bool open_above);
-    // Sets those bounds, once `range()` has been decided.
+    // Sets the 64-bit bounds, once `range()` has been decided.
     bool apply_range();
 
     // Append the premises, other than root facts, of an event or of the last conflict.
     void explain(Premise conclusion, std::vector<Premise>& premises);
     void explain_failure(std::vector<Premise>& premises);
+    // Appends a true atom as a premise, unless it holds at the root.
     void locate(Atom atom, std::vector<Premise>& premises) const;
     bool explains_cheaply(const Reason& reason) const;
 

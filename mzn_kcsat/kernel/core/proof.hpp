@@ -1,4 +1,7 @@
-// Text DRAT for a problem that is only clauses. Boolean variable v is written as v.
+// Writes a DRAT proof (Wetzler, Heule and Hunt, SAT 2014) for a problem that is only clauses.
+//
+// Each learnt clause is a line such as `3 -7 0`, and each deleted one a line `d 3 -7 0`. A checker
+// replays them: see cnf/drat.hpp. Boolean variable v is written as v.
 #pragma once
 
 #include <array>

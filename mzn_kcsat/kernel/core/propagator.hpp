@@ -1,4 +1,45 @@
-// The contract between the engine and a constraint that is not written as clauses.
+// How to write a propagator.
+//
+// A propagator enforces one constraint by narrowing the domains of its variables. Because the
+// solver learns from conflicts, each inference also needs a reason: facts that are true now and
+// that, with the constraint, imply it. This is the whole of a propagator for x < y:
+//
+//     class Less final : public Propagator {
+//     public:
+//         Less(IntVar x, IntVar y) : Propagator(Priority::Short), x_(x), y_(y) {}
+//
+//         void subscribe(Network& network) override {
+//             network.watch(x_, *this);   // run again when the lower bound of x rises
+//             network.watch(-y_, *this);  // or when the upper bound of y falls
+//         }
+//         bool propagate(State& state) override {
+//             return push(state, x_, y_) && push(state, -y_, -x_);
+//         }
+//         bool holds(const Assignment& values) const override { return values[x_] < values[y_]; }
+//
+//     private:
+//         static bool push(State& state, IntVar low, IntVar high) {
+//             const Wide bound = Wide{state.lb(low)} + 1;  // 128 bits cannot overflow
+//             if (bound <= state.lb(high)) return true;
+//             return state.raise(high, bound, Explanation(state).lb(low).reason());
+//         }
+//         IntVar x_, y_;
+//     };
+//
+// `network.post<Less>(x, y)` adds it. `raise`, `lower`, `assign` and `fail` return false on a
+// conflict, and the propagator must then return false at once. It need not reach a fixpoint by
+// itself, since its own changes wake it too. Charge long loops to `state.spend`, which budgets
+// count.
+//
+// Start so, and test against brute force with `--check-explanations`, which checks each reason
+// against `holds`. Then, where it pays:
+//
+// - Explain on demand. Most inferences are never part of a conflict, so give `lazily(note)` as the
+//   reason and implement `explain`. It may use only what was true before `Question::position`.
+// - Explain weakly. If the conflict needs only y >= 5 of the inferred y >= 9, answer x >= 4, not
+//   x >= 8: the learnt clause then applies more often.
+// - Be incremental. Override `wake` to update a running total, and call `state.remember` on the
+//   total first, so that backtracking restores it.
 #pragma once
 
 #include <optional>
@@ -43,15 +84,16 @@ public:
     virtual void subscribe(Network& network) = 0;
     // Returns false on a conflict. Once its variables are all fixed it must find any violation.
     virtual bool propagate(State& state) = 0;
-    // A watched bound rose by `gain`, or a watched literal became true. Returns false on a
-    // conflict.
+    // A watched bound rose by `gain`, or a watched literal became true; `tag` is the one given to
+    // `watch`. By default it queues `propagate`. Returns false on a conflict.
     virtual bool wake(Network& network, Index tag, std::uint64_t gain);
     // Gives the premises of an inference that was made with `lazily`.
     virtual void explain(const State& /*state*/, Question /*question*/,
                          Explanation& /*why*/) const {
         throw std::logic_error("a propagator gave a lazy reason that it cannot explain");
     }
-    // Restates a lazy inference as a difference that holds under the premises put in `why`.
+    // Restates a lazy inference as a difference that holds under the premises put in `why`. It lets
+    // the network refute cycles such as x < y, y < x without stepping through the domains.
     virtual std::optional<Difference> as_difference(const State& /*state*/, Question /*question*/,
                                                     Explanation& /*why*/) const {
         return std::nullopt;
@@ -69,7 +111,7 @@ private:
     Index id_ = 0;
     Priority priority_;
     bool queued_ = false;
-    bool needs_range_ = false;  // it has an open variable
+    bool needs_range_ = false;  // it has an unbounded variable: see `Network::range`
 };
 
 }  // namespace kcsat

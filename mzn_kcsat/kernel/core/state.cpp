@@ -176,7 +176,8 @@ bool State::raise_strictly(IntVar x, Wide bound, Reason reason) {
         push_bound(x, round_up(x, static_cast<Value>(bound)), reason);
         return true;
     }
-    // The gap between the two bounds weakens the side that can use it.
+    // A conflict, say x >= 9 against x <= 4. A reason that is explained on demand need only show
+    // x >= 5. Any other shows x >= 9, and then x <= 8 is enough to oppose it.
     const bool liftable = reason.kind == Reason::Kind::Lazy || reason.kind == Reason::Kind::Skipped;
     const Wide needed = liftable ? Wide{ub(x)} + 1 : std::min(bound, Wide{kMaxValue} + 1);
     return record_failure(reason, Atom::at_most(x, static_cast<Value>(needed - 1)), needed);
@@ -228,7 +229,8 @@ bool State::follow_value_literal(Lit literal) {
     return settle_on_value(x, point);
 }
 
-// The lower bound of x rests on the value literal numbered `point`.
+// The lower bound of x is the value v of its literal number `point`. If `[x = v]` is false, raises
+// the bound past the whole run of excluded values. Otherwise, if x is fixed, makes `[x = v]` true.
 bool State::settle_on_value(IntVar x, Index point) {
     const std::vector<Point>& points = value_literals(x);
     if (!is_false(points[point].literal)) {

@@ -1,9 +1,15 @@
-// Variables, their current values and the trail that undoes them.
+// Variables, their current values, and the trail: the list of events that led to those values, each
+// with its reason. Backtracking undoes the trail from its end, and conflict analysis reads it.
 //
-// A bound change is one event on the trail and needs no literal. The threshold literals
-// `[x >= v]` that do exist follow the bound: they take the position of the event that passed
-// them. So a literal can be made at any time, even after it became true, and conflict analysis
-// makes one only for a bound that ends up in a learnt clause.
+// An event makes a literal true or raises a bound. Classic lazy clause generation needs a literal
+// for every bound that it reaches. Here, as in OR-Tools' CP-SAT, a bound change needs none, so a
+// wide domain costs no more than a narrow one. The threshold literals `[x >= v]` that do exist
+// follow the bound: raising x from 2 to 7 is one event, and `[x >= 4]` and `[x >= 6]` become true
+// at its position. So a literal can be made at any time, even after it became true, and conflict
+// analysis makes one only for a bound that ends up in a learnt clause.
+//
+// Value literals `[x = v]` exist only where a constraint asks for them. The root is level 0, before
+// any decision: what holds there holds for good, and is never explained.
 #pragma once
 
 #include <algorithm>
@@ -16,6 +22,8 @@
 
 namespace kcsat {
 
+// Why an event happened. The last three kinds keep bounds and value literals in step; with v the
+// value of literal number `detail` of the integer x = `index`, they stand for the rules shown.
 struct Reason {
     enum class Kind : std::uint8_t {
         Decision,
@@ -23,9 +31,9 @@ struct Reason {
         Clause,   // index: a clause whose first literal it is
         Stored,   // index, detail: start and length of premises written down in advance
         Lazy,     // index: a propagator, asked on demand; detail: its own note
-        Passed,   // index: an integer whose bound passed value literal number `detail`
-        Skipped,  // index: an integer whose values are false from value literal `detail` on
-        Fixed,    // index: an integer whose bounds met at value literal number `detail`
+        Passed,   // x > v, so x != v
+        Skipped,  // x >= v, x != v, ..., x != w, so x > w
+        Fixed,    // x >= v and x <= v, so x = v
     };
     Kind kind = Kind::Decision;
     Index index = 0;
@@ -37,7 +45,7 @@ struct Reason {
 
 struct Event {
     Index code;    // of a literal or an integer
-    Index change;  // kNone for a literal
+    Index change;  // its number in `State::changes()`; kNone for a literal
     Index level;
     Reason reason;
 
@@ -56,7 +64,7 @@ struct BoundChange {
 struct Failure {
     Reason reason;
     Atom opposing;
-    Wide needed = 0;
+    Wide needed = 0;  // for a bound: how much of it the reason must explain
 };
 
 // A value of an integer with a literal about it.
@@ -65,6 +73,7 @@ struct Point {
     Lit literal;
 };
 
+// A Boolean variable stands for itself, for `[x >= v]` or for `[x = v]`, or waits to be reused.
 enum class Role : std::uint8_t { Plain, Threshold, Equality, Retired };
 
 // What a Boolean variable says about an integer.
@@ -80,7 +89,7 @@ public:
     State();
 
     Lit new_boolean();
-    // An open side has no real bound: see `is_open`.
+    // An integer is open below, or above, if the model gives it no such bound: see `is_open`.
     IntVar new_integer(const std::vector<Range>& domain, bool open_below, bool open_above);
     Index boolean_count() const { return size_of(roles_); }
     Index integer_count() const { return size_of(lower_) / 2; }
@@ -119,7 +128,7 @@ public:
     Value round_up(IntVar x, Value bound) const {
         return sides_[x.code].ranges.empty() ? bound : round_over_holes(x, bound);
     }
-    // The least bound that still means `x >= bound`, given the declared holes.
+    // The least bound that still means `x >= bound`: for x in {1, 5}, x >= 5 is x >= 2.
     Value weakest_equivalent(IntVar x, Value bound) const { return 1 - round_up(-x, 1 - bound); }
     Wide domain_size(IntVar x) const;
     std::vector<Value> values(IntVar x) const;
@@ -238,7 +247,7 @@ public:
     std::uint64_t work() const { return work_; }
 
 private:
-    // One sign of an integer. The other sign holds the mirror image.
+    // What is kept for x, with values in rising order. The side of -x holds the mirror image.
     struct Side {
         std::vector<Point> thresholds;
         Index true_thresholds = 0;
@@ -252,7 +261,8 @@ private:
         Index remembered;
     };
 
-    // Further back than this, the changes of an integer are listed and searched by halving.
+    // An integer's changes form a linked list. After this many steps along it, binary search in an
+    // array of them takes over.
     static constexpr Index kLongestWalk = 32;
     const std::vector<Index>& history_of(IntVar x) const;
     // The first change of x that reaches a bound, or a position. There must be one.

@@ -1,4 +1,9 @@
-// Boolean variables in a heap, most active in recent conflicts first (VSIDS).
+// Which variable to decide next: the one most active in recent conflicts (VSIDS; Moskewicz et al.,
+// Chaff, DAC 2001).
+//
+// Each conflict adds to the scores of its variables, and old additions should fade. As in MiniSat,
+// the amount added grows instead of every score shrinking, which gives the same order for less
+// work. A binary heap keeps the highest score on top.
 #pragma once
 
 #include <vector>

@@ -27,6 +27,7 @@ bool Analyser::mark(Premise premise) {
     return true;
 }
 
+// True the first time that a level is met since `stamp_` last changed.
 bool Analyser::stamp_level(Index level) {
     return std::exchange(level_stamps_[level], stamp_) != stamp_;
 }
@@ -38,6 +39,7 @@ Index Analyser::glue_of(Clause clause) {
     return glue;
 }
 
+// A learnt clause took part in a conflict: update its glue, and put off its deletion.
 void Analyser::refresh(Clause clause) {
     if (!clause.is_learnt() || clause.glue() <= kCoreGlue) return;
     clause.set_glue(std::min(clause.glue(), glue_of(clause)));
@@ -148,7 +150,7 @@ const Nogood& Analyser::finish() {
     nogood_.glue = nogood_.backjump_level = 0;
     for (const Index position : kept_) {
         const Event& event = state_.event(position);
-        // A later bound on the same side is stronger, so the earlier ones add nothing.
+        // Of x >= 7 and an earlier x >= 4, the first says it all.
         if (event.is_bound() && std::exchange(integer_stamps_[event.code], stamp_) == stamp_)
             continue;
         nogood_.atoms.push_back({marks_[position].value, event.code, event.is_bound()});

@@ -1,6 +1,15 @@
-// Conflict analysis over trail events.
+// Conflict analysis: from a conflict to a nogood, a set of facts that cannot all hold.
 //
-// A bound event is resolved only as far as the conflict needs it, so propagators can give weaker
+// Start with the facts that clash, and keep replacing the latest by its premises until only one is
+// left from the conflict's level: the first unique implication point (Zhang, Madigan, Moskewicz and
+// Malik, ICCAD 2001). If a was decided earlier, the decision d implies b, a and b imply c, and b
+// and c clash, then {b, c} becomes {b, a}. The clause "not b or not a" is learnt, and propagates at
+// the level of a. Facts that follow from the others are then dropped (minimisation). A nogood's
+// glue is its number of decision levels, and low glue marks a useful clause (Audemard and Simon,
+// IJCAI 2009).
+//
+// Unlike a SAT solver's, this analysis works on trail events, which may be bounds with no literal.
+// A bound is explained only as far as the conflict needs it, so propagators can give weaker
 // premises and the learnt clause is more general (lifting; Feydy and Stuckey, CP 2009).
 #pragma once
 
@@ -33,6 +42,8 @@ public:
     Index glue_of(Clause clause);
 
 private:
+    // Needed: met in resolution. Minimisation finds other events Redundant, if they follow from the
+    // nogood, or else Essential.
     enum class Status : std::uint8_t { Unseen, Needed, Redundant, Essential };
     struct Mark {
         Value value = 0;
@@ -61,8 +72,7 @@ private:
     Nogood nogood_;
 };
 
-// Learnt clauses are kept by glue: for good up to the first bound, and twice as long as the rest up
-// to the second (Oh, SAT 2015).
+// The greatest glue in the first two tiers of learnt clauses: see reduction.cpp.
 constexpr Index kCoreGlue = 2;
 constexpr Index kMiddleGlue = 6;
 

@@ -7,7 +7,7 @@ namespace {
 // Before any conflict, variables come in their order of creation, shuffled this far by the seed.
 constexpr double kShuffleDistance = 8;
 constexpr double kInitialActivity = 1e-3;
-// After this many failed guesses at its value, an integer's domain is halved instead.
+// Once trying a value for an integer has led to this many conflicts, its domain is halved instead.
 constexpr std::uint8_t kMostFailedGuesses = 4;
 constexpr Index kMostSharedGlue = 4;
 constexpr std::size_t kLongestShared = 12;
@@ -97,8 +97,8 @@ Status Cdcl::solve(std::uint64_t work) {
     return Status::Refuted;
 }
 
-// Bounds that creep around a cycle which is not refuted would fill the memory with events. One
-// clause keeps their progress instead.
+// Constraints such as x = 2y and x = 2z + 1 raise each other's bounds one step at a time, and the
+// trail would fill the memory. So learn "these decisions imply the latest bound", and restart.
 void Cdcl::summarise_long_trail() {
     if (state_.changes().size() < kLongTrail + kChangesPerInteger * state_.integer_count()) return;
     const BoundChange last = state_.changes().back();
@@ -115,6 +115,7 @@ void Cdcl::decide(Atom atom) {
     statistics_.peak_depth = std::max(statistics_.peak_depth, state_.level());
 }
 
+// Decides the next assumption that is not yet true. The 64-bit range comes first, at level 1.
 Cdcl::Step Cdcl::take_assumption() {
     if (const Lit range = network_.range(); !state_.is_true(range)) {
         if (!state_.is_false(range)) {
@@ -147,6 +148,7 @@ Cdcl::Step Cdcl::take_assumption() {
     return Step::Complete;
 }
 
+// The assumption `denied` is false. Traces that back to decisions, which are all assumptions.
 void Cdcl::find_core(Atom denied) {
     state_.assign(denied, Reason::decision());
     conflict_.clear();
@@ -163,7 +165,7 @@ void Cdcl::find_core(Atom denied) {
         conflict_.clear();
         network_.locate(assumptions_[number], conflict_);
         if (conflict_.empty()) continue;
-        // The first assumption that a decision made true is the one it was made for.
+        // One decision can make several assumptions true. Blame the first: it was the one decided.
         const Event& event = state_.event(conflict_[0].position);
         if (event.reason.kind == Reason::Kind::Decision && is_blamed[event.level]) {
             is_blamed[event.level] = false;
@@ -273,6 +275,7 @@ void Cdcl::add_nogood(const std::vector<Atom>& atoms, Index glue) {
     network_.add_clause(learnt_, glue);
 }
 
+// Raises the activity of every variable that took part in the conflict.
 void Cdcl::bump_involved() {
     for (const Premise premise : analyser_.involved()) {
         const Event& event = state_.event(premise.position);
@@ -294,7 +297,7 @@ void Cdcl::learn(const Nogood& nogood, Index glue) {
         return;
     }
     backtrack(nogood.backjump_level);
-    // Two atoms of the last level are both open now, and the clause waits for one of them.
+    // If its two latest atoms share a level, undo that too. The clause then propagates nothing yet.
     if (nogood.atoms.size() > 1 && state_.is_true(nogood.atoms[0])) backtrack(state_.level() - 1);
     learnt_.clear();
     for (const Atom atom : nogood.atoms) {

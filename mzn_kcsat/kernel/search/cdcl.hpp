@@ -1,4 +1,15 @@
-// The clause-learning search loop. What to search for, and how long, is decided by its caller.
+// Conflict-driven clause learning (CDCL; Marques-Silva and Sakallah, GRASP, 1999).
+//
+// The loop propagates, and then decides a variable. On a conflict it works out which few facts
+// caused it, learns a clause that forbids them together, and jumps back to the level at which that
+// clause propagates. Propagators explain their inferences, so they take part in learning as clauses
+// do (lazy clause generation; Ohrimenko, Stuckey and Codish, 2009).
+//
+// Assumptions are the first decisions, as in MiniSat (Eén and Sörensson, SAT 2003), so what is
+// learnt under them also holds without them. When they cannot all hold, the ones to blame are the
+// core. Unlike a SAT solver, this one is not done when every literal has a value: it goes on to
+// decide the integers that are still unfixed. What to search for, and how long, is up to its
+// caller.
 #pragma once
 
 #include <vector>
@@ -55,8 +66,8 @@ public:
     // Undoes every decision, so that variables and constraints can be added.
     void return_to_root() { backtrack(0); }
     void set_strategy(const Strategy& strategy);
-    // Assumptions must hold. A guess is dropped if it is false when first met, and is an
-    // assumption after that.
+    // Replaces the assumptions. Guesses are decided after them: one that is already false when its
+    // turn first comes is dropped, and any other is an assumption from then on.
     void assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses);
 
     // Searches for about `work` units; after Unknown, another call carries on where it stopped.
@@ -68,11 +79,12 @@ public:
     bool is_at_limit() const { return statistics_.conflicts >= conflict_limit_; }
     // After Refuted: the numbers of the assumptions that cannot hold together.
     const std::vector<Index>& core() const { return core_; }
+    // After Refuted: whether that rests on `Network::range()`, and so holds only within 64 bits.
     bool core_needs_range() const { return core_needs_range_; }
     // After Satisfied: forbids, for good, the values that these variables have.
     void exclude_solution(const std::vector<Variable>& variables);
 
-    // Adds a learnt clause that denies the atoms.
+    // Adds the learnt clause "not all of these atoms". A glue of 0 makes it permanent.
     void add_nogood(const std::vector<Atom>& atoms, Index glue);
     // From now on short nogoods are kept for other solvers, as lists of (value, code, is_bound).
     void start_sharing() { shared_booleans_ = state_.boolean_count(); }
@@ -80,6 +92,7 @@ public:
 
 private:
     static constexpr auto kNoLimit = std::numeric_limits<std::uint64_t>::max();
+    // What `take_assumption` did: decided one, found that all hold, or found one false.
     enum class Step : std::uint8_t { Decided, Complete, Blocked };
 
     void backtrack(Index level);
@@ -119,17 +132,17 @@ private:
     std::vector<Atom> assumptions_;  // then the guesses
     Index first_untried_guess_ = 0;
     Value next_assumption_ = 0;
-    Index assumed_levels_ = 0;
+    Index assumed_levels_ = 0;  // restarts keep the levels that decide assumptions
     std::vector<Index> core_;
     bool core_needs_range_ = false;
 
     Value next_integer_ = 0;
-    std::vector<std::uint8_t> failed_guesses_;  // by integer
+    std::vector<std::uint8_t> failed_guesses_;  // for each integer, conflicts after deciding it
     Index guessed_integer_ = kNone;
 
     std::vector<Premise> conflict_;
     std::vector<Lit> learnt_;
-    Index shared_booleans_ = 0;  // later ones mean nothing to other solvers
+    Index shared_booleans_ = 0;  // variables made after these differ from solver to solver
     std::vector<Value> shared_;
     std::uint64_t next_reduction_ = 0;
     std::uint64_t reductions_ = 0;

@@ -1,4 +1,10 @@
-// Which way to branch on a variable.
+// Which value to try first for the variable that search has picked: its phase.
+//
+// With phase saving (Pipatsrisawat and Darwiche, SAT 2007) a variable gets the value that it last
+// had, so a backjump or restart does not lose the parts of the problem that were solved. The other
+// two sources steer towards one whole assignment: the best attempt so far, or the last solution. A
+// literal `[x >= v]` has no phase of its own. It follows the value wanted for x, so that all the
+// bounds of x agree.
 #pragma once
 
 #include <vector>
@@ -46,8 +52,9 @@ public:
         const bool known = snapshot != nullptr && x.variable() < snapshot->integers.size();
         return known ? snapshot->integers[x.variable()] : state_.saved_value(x);
     }
-    // Heading for a whole assignment, an integer takes its value in one decision: ruling out the
-    // others one by one makes deep trees. With saved phases those small steps give shorter proofs.
+    // The decision to make on a Boolean variable. If it is about an integer x, and we steer towards
+    // a target or a solution, decide x = wanted at once: ruling out the other values one by one
+    // makes deep trees. With saved phases the small steps are kept, as they give shorter proofs.
     Atom decision_on(Index variable) const {
         const IntVar x = state_.meaning(variable).x;
         if (source_ != Phase::Saved && state_.role(variable) != Role::Plain &&
@@ -81,7 +88,7 @@ private:
         if (source_ == Phase::Saved) return nullptr;
         return source_ == Phase::Target ? &target_ : &solution_;
     }
-    // What the trail leaves open is filled in from the saved phases.
+    // What is unassigned is filled in from the saved phases.
     void copy_values(Snapshot& snapshot) const {
         snapshot.booleans.resize(state_.boolean_count());
         for (Index variable = 0; variable < state_.boolean_count(); ++variable) {

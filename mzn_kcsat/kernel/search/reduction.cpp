@@ -1,4 +1,12 @@
-// Keeps the learnt clauses few and short.
+// Keeps the learnt clauses few and short, since each one slows propagation.
+//
+// They fall into three tiers by glue (Oh, SAT 2015). Those of the lowest glue stay for good. After
+// taking part in a conflict, a middle one is safe for two reductions and any other for one. Of the
+// rest, each reduction deletes the three quarters with the highest glue.
+//
+// Clauses of the first two tiers are also vivified, once each: assume their literals false one by
+// one, and propagate. If "not a, not b" already fails, (a or b or c) shrinks to (a or b) (Luo et
+// al., IJCAI 2017).
 #include <cmath>
 
 #include "search/cdcl.hpp"
@@ -7,7 +15,8 @@ namespace kcsat {
 
 namespace {
 
-constexpr double kReductionInterval = 1000;  // conflicts, times the root of the reductions so far
+// After the nth reduction, the next comes in sqrt(n) times this many conflicts.
+constexpr double kReductionInterval = 1000;
 constexpr std::uint64_t kVivificationShare = 12;  // one part in so many of the search's work
 constexpr std::uint64_t kSimplificationShare = 20;
 
@@ -71,8 +80,6 @@ void Cdcl::vivify_learnts(std::uint64_t work) {
     state_.set_phase_saving(true);
 }
 
-// Denies the literals one by one; if that fails early, the rest are not needed (Luo et al.,
-// IJCAI 2017).
 void Cdcl::vivify(ClauseRef ref) {
     Clauses& clauses = network_.clauses();
     const std::vector<Lit> literals(clauses[ref].begin(), clauses[ref].end());

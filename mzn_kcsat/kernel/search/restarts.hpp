@@ -1,4 +1,10 @@
-// When to abandon the current decisions.
+// Restarts: undo the decisions now and then, and keep what was learnt, so that a poor early choice
+// does not trap the search.
+//
+// Most policies fix the number of conflicts between restarts in advance; Luby's sequence (Luby,
+// Sinclair and Zuckerman, 1993) mixes many short runs with a few long ones. The glue policy
+// restarts when recent clauses are worse than usual, as Glucose does (Audemard and Simon, CP 2012),
+// but with exponential moving averages in place of its queue.
 #pragma once
 
 #include <cmath>
@@ -28,7 +34,7 @@ public:
         recent_glue_ += (glue - recent_glue_) / std::min(conflicts_, kRecentWindow);
         usual_glue_ += (glue - usual_glue_) / std::min(conflicts_, kUsualWindow);
         if (--remaining_ > 0 || policy_.kind == RestartPolicy::Kind::Never) return false;
-        // Recent clauses are no worse than usual, so stay (Audemard and Simon, CP 2012).
+        // Recent clauses are no worse than usual, so carry on.
         if (policy_.kind == RestartPolicy::Kind::Glue && recent_glue_ < kMargin * usual_glue_) {
             return false;
         }
