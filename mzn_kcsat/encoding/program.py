@@ -58,10 +58,11 @@ class Program:
 
     def define_at_least(self, literal: int, x: int, bound: int) -> None:
         self._thresholds[x, bound] = literal
-        if MAX_VALUE <= abs(bound) <= MAX_VALUE + 1 and not self.domains[x].is_bounded:
-            # An unbounded integer may lie on either side, and the kernel has no such literal.
-            self.linear(literal, -1, (1,), (x,), min(-bound, MAX_VALUE))
-            self.linear(~literal, 1, (1,), (x,), max(bound - 1, -MAX_VALUE - 1))
+        if self._is_at_edge(x, bound):
+            for control, sign, limit in ((literal, -1, -bound), (~literal, 1, bound - 1)):
+                # A limit that does not fit is weakened or dropped, which loses no solution.
+                if limit <= MAX_VALUE:
+                    self.linear(control, sign, (1,), (x,), max(limit, -MAX_VALUE - 1))
         elif bound > MAX_VALUE:
             self._definitions += (_AT_LEAST, literal, TRUE, 2)
         else:
@@ -69,10 +70,22 @@ class Program:
 
     def define_equals(self, literal: int, x: int, value: int) -> None:
         self.value_literals[x, value] = literal
-        if abs(value) > MAX_VALUE:
+        if self._is_at_edge(x, value):
+            sides = (self.at_least(x, value), self.at_most(x, value))
+            self.implies_all(literal, sides)
+            self.clause(literal, ~sides[0], ~sides[1])
+        elif abs(value) > MAX_VALUE:
             self._definitions += (_EQUALS, literal, TRUE, 0)
         else:
             self._definitions += (_EQUALS, literal, x, value)
+
+    def _is_at_edge(self, x: int, value: int) -> bool:
+        """Whether the kernel has no literal that compares x with the value.
+
+        There, the last 64-bit value of an unbounded integer stands for all those beyond it too.
+        Sums take the literal's place, since they act only while the range is assumed.
+        """
+        return abs(value) >= MAX_VALUE and not self.domains[x].is_bounded
 
     def clause(self, *literals: int) -> None:
         self._records += (_CLAUSE, len(literals), *literals)

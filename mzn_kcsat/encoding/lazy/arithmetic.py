@@ -69,10 +69,10 @@ def _tabulate(context: Context, c: Operation) -> bool:
     left, right = context.domains[c.left], context.domains[c.right]
     if left.size * right.size > context.limits.function_rows:
         return False
+    if not context.domains[c.result].is_bounded:
+        return False  # a table would lose the results beyond 64 bits
     rows = [(x, y, c.apply(x, y)) for x in left for y in right]
     fitting = [(x, y, z) for x, y, z in rows if z is not None and abs(z) <= MAX_VALUE]
-    if len(fitting) < len(rows) and not context.domains[c.result].is_bounded:
-        return False
     if right.size == 1:
         context.record("table", (c.left, c.result), [v for x, _, z in fitting for v in (x, z)])
     else:

@@ -150,6 +150,8 @@ def _link_index(context: Context, c: Linear, limit: int) -> bool:
     pairs = domains[x].size * domains[y].size
     if not d or not context.uses_values_of(z) or pairs > min(limit, 2 * domains[z].size):
         return False
+    if not domains[z].is_bounded:
+        return False  # a table would lose the values beyond 64 bits
     cells: list[int] = []
     for first in domains[x]:
         for second in domains[y]:

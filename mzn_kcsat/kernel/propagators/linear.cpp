@@ -217,7 +217,8 @@ void normalise(const State& state, LinearSum& sum, Wide& bound) {
         while (at + 1 < integers.size() && integers[at + 1].x == x) {
             coefficient += integers[++at].coefficient;
         }
-        if (state.is_fixed(x)) {
+        // An unbounded integer that is pushed to the edge of 64 bits only looks fixed.
+        if (state.is_fixed(x) && !state.is_open(x) && !state.is_open(-x)) {
             bound -= coefficient * state.lb(x);
         } else if (coefficient != 0) {
             integers[kept++] = {magnitude(coefficient), coefficient > 0 ? x : -x};
