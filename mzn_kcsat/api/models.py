@@ -1,6 +1,7 @@
 """The ways to get a model from a file or from text."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 from mzn_kcsat.api.arguments import Path, file_name, items, string
@@ -29,9 +30,10 @@ def read_model(path: Path, data: Data = (), definitions: Iterable[str] = ()) -> 
     name = file_name(path, "the model's path")
     sources, definitions = _sources(data), _definitions(definitions)
     if not reading.needs_flattening(name, sources, definitions):
-        return ModelWithOutput(*reading.read_model(name))
+        return _with_warning(ModelWithOutput(*reading.read_model(name)))
     with scratch_folder() as folder:
-        return _flatten(model_arguments([name, *_files(sources, folder)], definitions), name)
+        arguments = model_arguments([name, *_files(sources, folder)], definitions)
+        return _with_warning(_flatten(arguments, name))
 
 
 def parse_minizinc(text: str, data: Data = (), definitions: Iterable[str] = ()) -> Model:
@@ -42,7 +44,7 @@ def parse_minizinc(text: str, data: Data = (), definitions: Iterable[str] = ()) 
         path = _write(folder, "kcsat-text.mzn", text)
         arguments = model_arguments([path, *_files(sources, folder)], definitions)
         try:
-            return _flatten(["-I", os.curdir, *arguments], _TEXT)
+            return _with_warning(_flatten(["-I", os.curdir, *arguments], _TEXT))
         except KcsatError as error:
             if path not in str(error):
                 raise
@@ -51,7 +53,13 @@ def parse_minizinc(text: str, data: Data = (), definitions: Iterable[str] = ()) 
 
 def parse_flatzinc(text: str) -> Model:
     """Read FlatZinc, as text or JSON, from a string."""
-    return ModelWithOutput(*reader.parse_flatzinc(string(text, "the model"), _TEXT))
+    return _with_warning(ModelWithOutput(*reader.parse_flatzinc(string(text, "the model"), _TEXT)))
+
+
+def _with_warning(model: Model) -> Model:
+    if model.guidance.warning:
+        warnings.warn(model.guidance.warning, stacklevel=3)
+    return model
 
 
 def _sources(data: Data) -> list[Source]:

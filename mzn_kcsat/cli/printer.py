@@ -40,6 +40,8 @@ class _ModelJob(Job):
 
     def work(self) -> None:
         model, outputs = self._read()
+        if model.guidance.warning:
+            say(f"Warning: {model.guidance.warning}")
         self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")
         self._run = run = Run(model, self.settings, self._build)
         # Kept, so that a failure here is not held up by the closing of the engine.

@@ -73,3 +73,14 @@ class Guidance:
         self.branchings: list[Branching] = []
         self.restarts: Restarts | None = None
         self.hints: dict[int, int] = {}  # values to try first
+        self.ignored: list[str] = []  # what the model asks for in vain, as the user is told
+
+    def ignore(self, request: str) -> None:
+        if request not in self.ignored:
+            self.ignored.append(request)
+
+    @property
+    def warning(self) -> str | None:
+        if not self.ignored:
+            return None
+        return f"kcsat ignores these search annotations: {', '.join(self.ignored)}"

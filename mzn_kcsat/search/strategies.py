@@ -29,6 +29,10 @@ def with_strategy(engine: BuiltinEngine, model: Model, settings: Settings) -> En
             threads = min(settings.threads, _MOST_THREADS)
             return Parallel(engine, model, problem, settings.seed, threads)
         return Portfolio(engine, model, settings.seed, problem)
+    if strategy.order is Order.ANNOTATED:
+        # Free search goes without the value literals that this makes.
+        engine.program.record("follow_annotations")
+        engine.flush()
     engine.use(strategy)
     return engine
 

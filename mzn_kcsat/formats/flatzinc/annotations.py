@@ -1,11 +1,11 @@
-"""Turns the solve item's annotations into search guidance. Unknown ones are ignored."""
+"""Turns the solve item's annotations into search guidance. What cannot be followed is listed."""
 
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 
 from mzn_kcsat.formats.flatzinc.scope import Scope
-from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError
+from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError, Text
 from mzn_kcsat.model.guidance import Branching, Choice, RestartKind, Restarts, Selection
 
 _SELECTIONS = {
@@ -45,36 +45,72 @@ _RESTARTS = {
     ("restart_luby", 1): RestartKind.LUBY,
     ("restart_geometric", 2): RestartKind.GEOMETRIC,
 }
+# On a set, these would need degrees or halves, which its membership Booleans do not have.
+_NOT_FOR_SETS = {
+    *("max_regret", "occurrence", "indomain_interval"),
+    *("indomain_split", "indomain_reverse_split", "indomain_split_random"),
+}
+# These ask nothing of search, and nor do MiniZinc's own, whose names start with mzn_.
+_REMARKS = {"empty_annotation", "expression_name", "doc_comment"}
 
 
 def read_guidance(scope: Scope, annotations: Sequence[Expression]) -> None:
+    guidance = scope.model.guidance
     pending = list(reversed(annotations))
     while pending:
         annotation = pending.pop()
-        if annotation == "restart_none":
-            scope.model.guidance.restarts = Restarts(RestartKind.NEVER)
-        if not isinstance(annotation, Annotation):
-            continue
-        name, arguments = annotation
+        name = _name_of(annotation)
+        arguments = annotation.arguments if isinstance(annotation, Annotation) else []
         try:
-            if name in ("seq_search", "warm_start_array") and len(arguments) == 1:
-                pending += reversed(arguments[0]) if isinstance(arguments[0], list) else ()
+            if isinstance(annotation, list):
+                pending += reversed(annotation)
+            elif name in ("seq_search", "warm_start_array") and len(arguments) == 1:
+                pending += arguments
             elif name in ("int_search", "bool_search", "set_search") and len(arguments) in (3, 4):
-                _read_branching(scope, name, *arguments[:3])
+                _read_branching(scope, name, *arguments)
             elif name == "warm_start" and len(arguments) == 2:
-                _read_hints(scope, *arguments)
+                if not _read_hints(scope, *arguments):
+                    guidance.ignore("a warm_start whose values do not suit its variables")
+            elif name == "restart_none":
+                guidance.restarts = Restarts(RestartKind.NEVER)
             elif (name, len(arguments)) in _RESTARTS:
                 _read_restarts(scope, _RESTARTS[name, len(arguments)], arguments)
+            elif name not in _REMARKS and not name.startswith("mzn_"):
+                guidance.ignore(name)
         except ItemError as error:
             raise ItemError(f"{name}: {error}") from None
 
 
+def _name_of(expression: Expression) -> str:
+    if isinstance(expression, Annotation):
+        return expression.name
+    # A string is a name for the solve item.
+    if isinstance(expression, Text):
+        return "expression_name"
+    return expression if isinstance(expression, str) else "a value that is no annotation"
+
+
 def _read_branching(
-    scope: Scope, name: str, items: Expression, select: Expression, choose: Expression
+    scope: Scope,
+    name: str,
+    items: Expression,
+    select: Expression,
+    choose: Expression,
+    explore: Expression = "complete",
 ) -> None:
     model = scope.model
-    selection = _SELECTIONS.get(str(select), Selection.INPUT_ORDER)
-    choice = _CHOICES.get(str(choose), Choice.MIN)
+    select, choose, explore = map(_name_of, (select, choose, explore))
+    for kind, given, known in (
+        ("selector", select, _SELECTIONS),
+        ("choice", choose, _CHOICES),
+        ("exploration", explore, ("complete",)),
+    ):
+        if given not in known:
+            model.guidance.ignore(f"the {kind} {given}")
+        elif name == "set_search" and given in _NOT_FOR_SETS:
+            model.guidance.ignore(f"the {kind} {given} on sets")
+    selection = _SELECTIONS.get(select, Selection.INPUT_ORDER)
+    choice = _CHOICES.get(choose, Choice.MIN)
     if name == "set_search":
         sets = scope.sets.many(items)
         members = [x for each in sets for x in each.values()]
@@ -90,8 +126,8 @@ def _read_branching(
         model.guidance.branchings.append(branching)
 
 
-def _read_hints(scope: Scope, items: Expression, values: Expression) -> None:
-    """Hints come for any one type. The first for a variable wins, and a misfit is only ignored."""
+def _read_hints(scope: Scope, items: Expression, values: Expression) -> bool:
+    """Return whether they are all of one type. The first hint for a variable wins."""
     hints = scope.model.guidance.hints
     for variables, constants in ((scope.integers, scope.numbers), (scope.booleans, scope.truths)):
         try:
@@ -100,13 +136,15 @@ def _read_hints(scope: Scope, items: Expression, values: Expression) -> None:
             continue
         for x, value in pairs:
             hints.setdefault(x, value)
+        return True
     try:
         sets = zip(scope.sets.many(items), scope.domains.many(values), strict=False)
     except ItemError:
-        return
+        return False
     for members, wanted in sets:
         for element, x in members.items():
             hints.setdefault(x, int(element in wanted))
+    return True
 
 
 def _read_restarts(scope: Scope, kind: RestartKind, arguments: list[Expression]) -> None:

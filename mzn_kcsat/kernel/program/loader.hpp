@@ -82,6 +82,7 @@ private:
     void load_relaxation(Reader& record);
     void load_branching(Reader& record);
     void load_hints(Reader& record);
+    void load_follow_annotations(Reader& record);
     void load_prefer_low(Reader& record);
 
     Cdcl& solver_;

@@ -48,6 +48,7 @@ const std::vector<Loader::RecordKind>& Loader::record_kinds() {
         {"relaxation", &Loader::load_relaxation},
         {"branching", &Loader::load_branching},
         {"hints", &Loader::load_hints},
+        {"follow_annotations", &Loader::load_follow_annotations},
         {"prefer_low", &Loader::load_prefer_low},
     };
     return kinds;
@@ -285,6 +286,7 @@ void Loader::load_hints(Reader& record) {
     for (const Value number : record.list()) {
         const Variable hinted = variable(number);
         const Value value = record.number();
+        solver_.annotated().add_hint(hinted, value);
         if (hinted.is_integer) {
             state_.save_value(hinted.integer(), std::max(value, -kMaxValue));
             if (const auto found = state_.find_equals(hinted.integer(), value))
@@ -293,6 +295,11 @@ void Loader::load_hints(Reader& record) {
             state_.save_phase(value > 0 ? hinted.literal() : ~hinted.literal());
         }
     }
+}
+
+// No fields. It comes after the branchings and the hints.
+void Loader::load_follow_annotations(Reader& /*record*/) {
+    solver_.annotated().make_value_literals();
 }
 
 // [integers]

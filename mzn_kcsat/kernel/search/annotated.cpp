@@ -4,13 +4,44 @@ namespace kcsat {
 
 namespace {
 
+// Of a larger domain, the values are not listed, and the middle stands for the median.
 constexpr Wide kMostListed = 4096;
+// Value literals are made up to this total. Failing that, only for a few values around the middle.
+constexpr Wide kMostValueLiterals = 1 << 20;
+constexpr int kLiteralsAroundMiddle = 16;
 
-// The least bound above the lower bound of x that leaves out no other value.
-Value second_value(const State& state, IntVar x) {
-    Value value = state.round_up(x, state.lb(x) + 1);
+bool starts_in_the_centre(Choice choice) {
+    return choice == Choice::Median || choice == Choice::Middle || choice == Choice::ExcludeMedian;
+}
+
+Value middle_of(const State& state, IntVar x) {
+    return static_cast<Value>(floor_divide<Wide>(Wide{state.lb(x)} + state.ub(x), 2));
+}
+
+// The least value of x from `bound` on, which must not exceed its upper bound.
+Value value_from(const State& state, IntVar x, Value bound) {
+    Value value = state.round_up(x, bound);
     while (!state.can_be(x, value)) value = state.round_up(x, value + 1);
     return value;
+}
+
+// The value of an unfixed x that is nearest the mean of its bounds; the lower of two.
+Value nearest_to_middle(const State& state, IntVar x) {
+    const Value middle = middle_of(state, x);
+    const Value below = -value_from(state, -x, -middle);
+    const Value above = value_from(state, x, middle + 1);
+    return Wide{below} + above >= Wide{state.lb(x)} + state.ub(x) ? below : above;
+}
+
+void make_literals_around_middle(State& state, IntVar x) {
+    for (const IntVar side : {x, -x}) {
+        Value value = middle_of(state, side);
+        state.equals(side, value);
+        for (int made = 0; made < kLiteralsAroundMiddle / 2 && value < state.ub(side); ++made) {
+            value = value_from(state, side, value + 1);
+            state.equals(side, value);
+        }
+    }
 }
 
 }  // namespace
@@ -28,7 +59,46 @@ void AnnotatedSearch::blame(Variable variable) {
     weight(variable) += 1;
 }
 
+void AnnotatedSearch::make_value_literals() {
+    for (const auto& [variable, value] : hints_) {
+        if (variable.is_integer) state_.equals(variable.integer(), value);
+    }
+    Wide allowance = kMostValueLiterals;
+    for (const Branching& branching : branchings_) {
+        if (!starts_in_the_centre(branching.choice)) continue;
+        for (const Variable variable : branching.variables) {
+            if (!variable.is_integer || variable.is_fixed(state_)) continue;
+            const IntVar x = variable.integer();
+            if (const Wide size = state_.domain_size(x); size <= std::min(kMostListed, allowance)) {
+                allowance -= size;
+                for (const Value value : state_.values(x)) state_.equals(x, value);
+            } else {
+                make_literals_around_middle(state_, x);
+            }
+        }
+    }
+}
+
+std::optional<Atom> AnnotatedSearch::follow_hints() {
+    if (next_hint_ >= size_of(hints_)) return std::nullopt;
+    state_.remember(next_hint_);
+    for (; next_hint_ < size_of(hints_); ++next_hint_) {
+        const auto [variable, value] = hints_[static_cast<std::size_t>(next_hint_)];
+        const Value low = variable.lb(state_);
+        if (variable.is_fixed(state_) || value < low || value > variable.ub(state_)) continue;
+        if (variable.is_integer) {
+            if (!state_.can_be(variable.integer(), value)) continue;
+            if (const auto literal = state_.find_equals(variable.integer(), value)) {
+                return Atom::of(*literal);
+            }
+        }
+        return value > low ? variable.at_least(value) : variable.at_most(value);
+    }
+    return std::nullopt;
+}
+
 std::optional<Atom> AnnotatedSearch::decide() {
+    if (const std::optional<Atom> hinted = follow_hints()) return hinted;
     const std::optional<Atom> pending = std::exchange(pending_, std::nullopt);
     if (pending && pending_epoch_ == state_.epoch() && !state_.is_true(*pending) &&
         !state_.is_false(*pending)) {
@@ -74,7 +144,7 @@ long double AnnotatedSearch::cost(Selection selection, Variable variable) {
         case Selection::MaxRegret:
             if (!variable.is_integer) return -1;
             return static_cast<long double>(variable.lb(state_)) -
-                   second_value(state_, variable.integer());
+                   value_from(state_, variable.integer(), variable.lb(state_) + 1);
         default: return 0;
     }
 }
@@ -98,29 +168,21 @@ Variable AnnotatedSearch::select(const Branching& branching) {
 }
 
 Value AnnotatedSearch::pick_value(Choice choice, IntVar x) {
-    const Value low = state_.lb(x);
-    const Value high = state_.ub(x);
-    const Wide twice_middle = Wide{low} + high;
+    if (choice == Choice::Middle) return nearest_to_middle(state_, x);
     const bool at_random = choice == Choice::Random || choice == Choice::ExcludeRandom;
     if (state_.domain_size(x) > kMostListed) {
-        Value value = at_random ? random_.between(low, high)
-                                : static_cast<Value>(floor_divide<Wide>(twice_middle, 2));
-        while (!state_.can_be(x, value)) value = state_.round_up(x, value + 1);
-        return value;
+        return at_random ? value_from(state_, x, random_.between(state_.lb(x), state_.ub(x)))
+                         : nearest_to_middle(state_, x);
     }
     const std::vector<Value> values = state_.values(x);
     state_.spend(2 * values.size());
-    if (at_random) return values[random_.below(size_of(values))];
-    if (choice != Choice::Middle) return values[(values.size() - 1) / 2];
-    return *std::min_element(values.begin(), values.end(), [&](Wide one, Wide other) {
-        return magnitude(2 * one - twice_middle) < magnitude(2 * other - twice_middle);
-    });
+    return values[at_random ? random_.below(size_of(values)) : (values.size() - 1) / 2];
 }
 
 Atom AnnotatedSearch::choose(Choice choice, IntVar x) {
     const Value low = state_.lb(x);
     const Value high = state_.ub(x);
-    const auto middle = static_cast<Value>(floor_divide<Wide>(Wide{low} + high, 2));
+    const Value middle = middle_of(state_, x);
     if (choice == Choice::RandomSplit) {
         choice = random_.below(2) == 0 ? Choice::Split : Choice::ReverseSplit;
     }
@@ -180,7 +242,7 @@ Atom AnnotatedSearch::decide_on_sets(const Branching& branching) {
     const Choice choice = branching.choice;
     Index pick = 0;
     if (choice == Choice::Max || choice == Choice::ExcludeMax) pick = size_of(best) - 1;
-    if (choice == Choice::Median || choice == Choice::ExcludeMedian) pick = (size_of(best) - 1) / 2;
+    if (starts_in_the_centre(choice)) pick = (size_of(best) - 1) / 2;
     if (choice == Choice::Random || choice == Choice::ExcludeRandom) {
         pick = random_.below(size_of(best));
     }

@@ -1,4 +1,16 @@
 // Branching as the model's search annotations ask.
+//
+// A branching is a list of variables with a variable selection and a value choice, as in the
+// FlatZinc specification. For x in 1..9 and y in 1..3, `first_fail` selects y, which has the fewest
+// values, and `indomain_min` decides y <= 1. A branching lasts until its variables are fixed, and
+// then the next begins. Until the first solution, the hints of a warm start come before them all.
+//
+// Unlike depth-first search, this never takes a right branch. When a decision fails, the learnt
+// clause rules it out, and the variable is selected afresh. So "x = 5" has to be one literal for
+// its failure to leave "x != 5". As two bounds, x >= 5 and then x <= 5, it would leave x > 5.
+//
+// `dom_w_deg` is from Boussemart, Hemery, Lecoutre and Sais, "Boosting Systematic Search by
+// Weighting Constraints" (2004). Here the weights are on the variables that take part in conflicts.
 #pragma once
 
 #include <deque>
@@ -51,12 +63,22 @@ public:
     AnnotatedSearch(State& state, Random& random) : state_(state), random_(random) {}
 
     void add(Branching branching) { branchings_.push_back(std::move(branching)); }
+    void add_hint(Variable variable, Value value) { hints_.push_back({variable, value}); }
+    // Makes the literals [x = v] that hints, medians and middles decide. Only at the root.
+    void make_value_literals();
+    void on_solution() { hints_.clear(); }
     // Nothing once every annotated variable is fixed.
     std::optional<Atom> decide();
     // Weighs a variable that took part in a conflict, for dom_w_deg.
     void blame(Variable variable);
 
 private:
+    struct Hint {
+        Variable variable;
+        Value value;
+    };
+
+    std::optional<Atom> follow_hints();
     Variable select(const Branching& branching);
     long double cost(Selection selection, Variable variable);
     Atom choose(Choice choice, IntVar x);
@@ -68,6 +90,8 @@ private:
     Random& random_;
     std::deque<Branching> branchings_;  // the trail points into them, so they must not move
     Value first_open_ = 0;
+    std::vector<Hint> hints_;
+    Value next_hint_ = 0;
     std::vector<double> weights_;
     // A value without a literal takes two decisions: this is the second.
     std::optional<Atom> pending_;

@@ -89,6 +89,7 @@ Status Cdcl::solve(std::uint64_t work) {
         const std::optional<Atom> decision = choose();
         if (!decision) {
             phases_.on_solution();
+            annotated_.on_solution();
             return Status::Satisfied;
         }
         ++statistics_.decisions;

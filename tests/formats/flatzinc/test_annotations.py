@@ -5,10 +5,12 @@ from itertools import accumulate, combinations, pairwise, permutations
 
 import pytest
 
+import mzn_kcsat as kcsat
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.run import Run
+from support.commands import KCSAT, run
 
 # Each prefers the sorted domain with the least key, and the first of several.
 SELECTIONS = {
@@ -46,6 +48,7 @@ CHOICES = {
     "indomain_interval": first_interval,
     "outdomain_min": lambda d: d[1:],
     "outdomain_max": lambda d: d[:-1],
+    "outdomain_median": lambda d: [v for v in d if v != d[(len(d) - 1) // 2]],
 }
 
 
@@ -84,6 +87,61 @@ def test_int_search(selection, choice):
             text = all_unequal(domains, f"int_search([{{}}],{selection},{choice},complete)")
             expected = descend(domains, SELECTIONS[selection], CHOICES[choice])
         assert first_solution(text) == expected, text
+
+
+@pytest.mark.parametrize("busiest", range(3))
+@pytest.mark.parametrize("selection", ["occurrence", "most_constrained"])
+def test_the_variable_in_most_constraints_goes_first(selection, busiest):
+    text = all_unequal([range(3)] * 3, f"int_search([{{}}],{selection},indomain_min,complete)")
+    text = text.replace("constraint", "var 0..9: y; constraint", 1)
+    text = text.replace("solve", f"constraint int_ne(x{busiest},y); solve")
+    expected = ["1", "2"]
+    expected.insert(busiest, "0")
+    assert first_solution(text) == expected
+
+
+def test_most_constrained_looks_at_sizes_before_degrees():
+    text = """var 0..2: x :: output_var; var 0..1: y :: output_var; var 0..9: z;
+    constraint int_ne(x,y); constraint int_ne(x,z);
+    solve :: int_search([x,y],{},indomain_min,complete) satisfy;"""
+    assert first_solution(text.format("most_constrained")) == ["1", "0"]
+    assert first_solution(text.format("occurrence")) == ["0", "1"]
+
+
+def failing_at(domain, failures, annotation):
+    """Each of these values of x fails, but only after search on p and q."""
+    values = f"{domain[0]}..{domain[-1]}" if isinstance(domain, range) else set(domain)
+    text = f"var {values}: x :: output_var; var bool: p; var bool: q;"
+    for at, value in enumerate(failures):
+        # As bounds, so that the model gives x no value literal.
+        text += f"var bool: below{at}; constraint int_le_reif(x,{value - 1},below{at});"
+        text += f"var bool: above{at}; constraint int_le_reif({value + 1},x,above{at});"
+        for true, false in ((",p,q", ""), (",p", "q"), (",q", "p"), ("", "p,q")):
+            text += f"constraint bool_clause([below{at},above{at}{true}],[{false}]);"
+    return f"{text} solve :: {annotation} satisfy;"
+
+
+@pytest.mark.parametrize("choice", ["indomain_median", "indomain_middle"])
+@pytest.mark.parametrize(
+    "domain", [range(1, 10), range(-4, 4), [0, 1, 2, 3, 5, 8, 13, 21], range(300), range(10**5)]
+)
+def test_after_a_failure_the_centre_is_chosen_afresh(domain, choice):
+    remaining, failures = list(domain), []
+    for _ in range(5):
+        (expected,) = CHOICES[choice](remaining)
+        text = failing_at(domain, failures, f"int_search([x],input_order,{choice},complete)")
+        assert first_solution(text) == [str(expected)], failures
+        failures.append(expected)
+        remaining.remove(expected)
+
+
+@pytest.mark.parametrize("size", range(2, 12))
+def test_outdomain_median_excludes_one_value_at_a_time(size):
+    remaining = list(range(size))
+    while len(remaining) > 1:
+        remaining = CHOICES["outdomain_median"](remaining)
+    text = failing_at(range(size), [], "int_search([x],input_order,outdomain_median,complete)")
+    assert first_solution(text) == [str(remaining[0])]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +187,66 @@ def test_warm_start(wanted, free_search):
     hints = [f"warm_start([{x}],[{value}])" for x, value in zip("xbs", wanted, strict=True)]
     text = MIXED.format(f"warm_start_array([{','.join(hints)}])")
     assert first_solution(text, free_search=free_search) == wanted
+
+
+@pytest.mark.parametrize("order", ["{0} :: {1}", "seq_search([{0},{1}])", "seq_search([{1},{0}])"])
+def test_a_warm_start_comes_before_the_searches(order):
+    hints = "warm_start_array([warm_start([x],[4]),warm_start([s],[{2,4}])])"
+    searches = "bool_search([b],input_order,indomain_min),int_search([x],input_order,indomain_min)"
+    annotation = order.format(hints, f"seq_search([{searches}])")
+    assert first_solution(MIXED.format(annotation)) == ["4", "true", "{2, 4}"]
+
+
+@pytest.mark.parametrize(("hint", "expected"), [(6, "6"), (5, "1"), (10, "1"), (-(2**63), "1")])
+def test_a_hint_that_fails_leaves_the_choice_to_the_search(hint, expected):
+    annotation = f"warm_start([x],[{hint}]) :: int_search([x],input_order,indomain_min,complete)"
+    assert first_solution(failing_at(range(1, 10), [5], annotation)) == [expected]
+
+
+def test_after_the_first_solution_hints_are_dropped_and_none_is_lost():
+    annotation = "warm_start([x0,x1],[1,2]) :: int_search([{}],input_order,indomain_min,complete)"
+    model, outputs = parse_flatzinc(all_unequal([range(3)] * 2, annotation))
+    variables = [output.variables[0] for output in outputs]
+    solutions = Run(model, Settings(all_solutions=True)).solutions()
+    found = [tuple(values[x] for x in variables) for values in solutions]
+    assert found[0] == (1, 2)
+    assert sorted(found) == [*permutations(range(3), 2)]
+    assert found.index((0, 1)) < found.index((0, 2))
+
+
+@pytest.mark.parametrize(
+    ("annotation", "ignored"),
+    [
+        ('int_search([x],impact,indomain,complete) :: restart_none :: mzn_path("a")', []),
+        ("seq_search([]) :: empty_annotation :: warm_start([],[])", []),
+        ("seq_search([lns(3),lns(4),tabu]) :: restart_luby(1,2)", ["lns", "tabu", "restart_luby"]),
+        (
+            "int_search([x],afc_max(0.5),indomain_best,lds(2))",
+            ["the selector afc_max", "the choice indomain_best", "the exploration lds"],
+        ),
+        ("set_search([s],first_fail,indomain_split)", ["the choice indomain_split on sets"]),
+        ("warm_start([x],[0.5])", ["a warm_start whose values do not suit its variables"]),
+    ],
+)
+def test_what_is_ignored_is_listed_once(annotation, ignored):
+    assert parse_flatzinc(MIXED.format(annotation)).model.guidance.ignored == ignored
+
+
+@pytest.mark.parametrize("selector", ["first_fail", "mine"])
+def test_one_warning_reaches_the_user(selector, tmp_path):
+    (tmp_path / "m.mzn").write_text(f"""annotation mine; var 1..2: x; var opt 1..2: y;
+    solve :: seq_search([int_search([x], {selector}, indomain_min) | i in 1..2])
+      :: int_search([y], input_order, indomain_min) :: warm_start([x], [1]) maximize x;""")
+    done = run(KCSAT, "solve", tmp_path / "m.mzn")
+    warning = "Warning: kcsat ignores these search annotations: the selector mine"
+    assert done.stderr.strip() == (warning if selector == "mine" else "")
+    assert done.stdout.startswith("x = 2;")
+
+
+def test_python_is_warned_at_the_line_that_reads_the_model():
+    with pytest.warns(UserWarning, match="ignores these search annotations: tabu$") as caught:
+        kcsat.parse_flatzinc(MIXED.format("tabu"))
+    assert [each.filename for each in caught] == [__file__]
 
 
 def luby(count):
