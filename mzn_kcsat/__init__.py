@@ -1,9 +1,9 @@
 """kcsat, a clause-learning MiniZinc solver. docs/python.md describes these names."""
 
-from typing import TYPE_CHECKING
-
 from mzn_kcsat.errors import KcsatError
 
+# Not the one from `typing`, which is slow to load: a command can catch signals only after this.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mzn_kcsat.api.by_hand import Csp
     from mzn_kcsat.api.closures import NamedClosure, closure

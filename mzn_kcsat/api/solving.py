@@ -14,7 +14,6 @@ from datetime import timedelta
 from enum import Enum
 from typing import TYPE_CHECKING, Any
 
-from mzn_kcsat.api.alarm import call_until
 from mzn_kcsat.api.by_hand import Csp, as_model
 from mzn_kcsat.api.options import SolvingOptions, seconds_of, settings_from
 from mzn_kcsat.api.values import Solution, SolutionReader, read_solution
@@ -23,6 +22,7 @@ from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search import run
 from mzn_kcsat.search.threads import prepare_thread
+from mzn_kcsat.system.stopping import call_until
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import pickle
 import re
-import subprocess
 import sys
 import tempfile
 import weakref
@@ -18,7 +17,9 @@ from mzn_kcsat.dimacs.proof import ProofDraft
 from mzn_kcsat.dimacs.text import batches
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.system.children import cause_of_death, is_readable, start_shielded, ticket_for
+from mzn_kcsat.system.children import PIPE, Child, TimeoutExpired, cause_of_death, ticket_for
+from mzn_kcsat.system.pipes import is_readable
+from mzn_kcsat.system.scratch import writing_scratch
 
 if TYPE_CHECKING:
     from mzn_kcsat.backends.worker import Reply
@@ -43,17 +44,19 @@ class ExternalSolver(SatSolver):
         proof_descriptors = [] if proof is None else [proof.fileno()]
         files = ExitStack()
         self._close_files = weakref.finalize(self, files.close)
-        try:
+        with writing_scratch():
             self._complaints = files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        try:
             # The child exits when this pipe closes, which it does however this process ends.
             far_end, lifeline = os.pipe()
             files.callback(os.close, lifeline)
             with open(far_end, "rb"):
-                self._process: subprocess.Popen[bytes] = start_shielded(
+                self._process = Child(
                     [sys.executable, "-c", _PROGRAM, str(ticket_for(far_end)), *sys.path],
-                    [far_end, *proof_descriptors],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
+                    descriptors=[far_end, *proof_descriptors],
+                    guards_itself=True,
+                    stdin=PIPE,
+                    stdout=PIPE,
                     stderr=self._complaints,
                 )
         except OSError as error:
@@ -96,7 +99,7 @@ class ExternalSolver(SatSolver):
     def close(self) -> None:
         self._process.kill()
         # Freeing a large solver's memory takes the system longer than a stopped run may wait.
-        with suppress(subprocess.TimeoutExpired):
+        with suppress(TimeoutExpired):
             self._process.wait(_WAIT_SECONDS)
             self._close_files()
 

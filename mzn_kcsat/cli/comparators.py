@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import click
 
 from mzn_kcsat import __version__
+from mzn_kcsat.cli.model_job import solve_and_exit
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.outputs import protect_inputs
-from mzn_kcsat.cli.printer import solve_and_exit
 from mzn_kcsat.formats.reading import read_model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.options.table import OPTIONS, Option
@@ -143,7 +143,7 @@ def _add_command(comparator: Comparator) -> None:
         own = {field: options.pop(field) for field in _DEFAULTS if field in options}
         module = import_module(f"mzn_kcsat.compare.comparators.{comparator.name}")
         build = partial(module.build, executable=executable, **own)
-        solve_and_exit(lambda: read_model(file), Settings(**options), started, build)
+        solve_and_exit(file, read_model, Settings(**options), started, build)
 
 
 for _comparator in COMPARATORS:

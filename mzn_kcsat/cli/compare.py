@@ -1,6 +1,5 @@
 """`kcsat compare`."""
 
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from mzn_kcsat.cli.outputs import with_output_folder
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.system.extras import missing_extra
 from mzn_kcsat.system.files import write_whole
+from mzn_kcsat.system.stopping import stop_on_hangup
 
 # The rest is imported on use: it is slow to load, and `kcsat --help` loads this file.
 if TYPE_CHECKING:
@@ -84,9 +84,7 @@ def compare(
     campaign = Campaign(instances, solvers, range(1, seeds + 1), conditions)
     if advice := missing_extra("plots"):
         _say(f"The report will have no plots: {advice}")
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    stop_on_hangup()
     with open_log(folder) as log:
         try:
             complete(campaign, log, lambda: _open_site(scheduler, jobs or 1), _say)

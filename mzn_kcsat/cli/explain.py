@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import click
 
-from mzn_kcsat.cli.interruption import until_stopped
 from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.errors import InputError
@@ -17,6 +16,7 @@ from mzn_kcsat.explain.report import report
 from mzn_kcsat.explain.shrinking import Shrinker
 from mzn_kcsat.formats.reading import needs_flattening
 from mzn_kcsat.options.table import OPTIONS
+from mzn_kcsat.system.stopping import until_stopped
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import temporary_configuration
 

@@ -75,10 +75,10 @@ def _main_with_click() -> None:
 
 def _solve(file: str, settings: Settings) -> NoReturn:
     started = time.monotonic() - time.process_time()
-    from mzn_kcsat.cli.printer import solve_and_exit
+    from mzn_kcsat.cli.model_job import solve_and_exit
     from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
 
-    solve_and_exit(lambda: read_flatzinc(file), settings, started)
+    solve_and_exit(file, read_flatzinc, settings, started)
 
 
 if __name__ == "__main__":

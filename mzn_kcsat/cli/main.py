@@ -5,6 +5,8 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -12,6 +14,7 @@ import click
 
 from mzn_kcsat import __version__
 from mzn_kcsat.errors import describe_failure
+from mzn_kcsat.system.stopping import OUT_OF_MEMORY, until_stopped
 
 # Each command is a function of the same name in its module, imported only when it is needed.
 _COMMANDS = {
@@ -28,6 +31,8 @@ _COMMANDS = {
     "unregister": "register",
     "doctor": "doctor",
 }
+# These answer a signal with what they have found so far.
+_HEEDING_SIGNALS = ("solve", "explain")
 
 
 @contextmanager
@@ -63,7 +68,7 @@ class _Commands(click.Group):
         command: click.Command = getattr(
             import_module(f"mzn_kcsat.cli.{_COMMANDS[cmd_name]}"), cmd_name
         )
-        return command
+        return command if cmd_name in _HEEDING_SIGNALS else _abortable(command)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _failures_as_messages():
@@ -75,6 +80,19 @@ class _Commands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         with _failures_as_messages():
             return super().invoke(ctx)
+
+
+def _abortable(command: click.Command) -> click.Command:
+    """A copy that is given up on Ctrl-C or SIGTERM."""
+
+    def callback(**arguments: Any) -> None:
+        assert command.callback is not None
+        if cause := until_stopped(partial(command.callback, **arguments)):
+            raise MemoryError if cause == OUT_OF_MEMORY else click.Abort
+
+    abortable = copy(command)
+    abortable.callback = callback
+    return abortable
 
 
 @click.group("kcsat", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

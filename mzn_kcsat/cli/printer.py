@@ -1,121 +1,96 @@
-"""Solves a model, and answers in the form that MiniZinc expects of a FlatZinc solver."""
+"""Prints solutions in the form that MiniZinc expects of a FlatZinc solver.
 
-import sys
+MiniZinc can take far longer to read a solution than search takes to improve on it. If all were
+queued, it would still be reading old ones long after the time limit. So once the reader lags, only
+the newest solution is held, and it is printed when the reader is ready or the run ends. Solutions
+of a satisfaction problem are never skipped: search waits for the reader.
+"""
+
 import time
-from collections.abc import Callable
-from typing import NoReturn
+from collections.abc import Mapping, Sequence
 
-from mzn_kcsat.cli.streams import say, write_results
-from mzn_kcsat.cli.supervise import Job, run_and_exit
-from mzn_kcsat.model.output import FlatModel, format_solution
+from mzn_kcsat.cli.streams import has_unread_results, write_results
+from mzn_kcsat.model.output import Output, format_solution
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Builder, Run, Status
-from mzn_kcsat.search.setup import build_engine
 
-_SEPARATOR = "----------\n"
-_VERDICTS = {
-    Status.UNKNOWN: "=====UNKNOWN=====\n",
-    Status.SATISFIED: "",
-    Status.UNSATISFIABLE: "=====UNSATISFIABLE=====\n",
-    Status.COMPLETE: "==========\n",
-}
+SEPARATOR = "----------\n"
+COMPLETE = "==========\n"
+UNSATISFIABLE = "=====UNSATISFIABLE=====\n"
+UNKNOWN = "=====UNKNOWN=====\n"
 
-
-def solve_and_exit(
-    read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder = build_engine
-) -> NoReturn:
-    run_and_exit(_ModelJob(read, settings, started, build))
+# A reader lags once search has waited for it this long in all, plus this share of the run.
+_SECONDS_OF_WAITING = 0.25
+_SHARE_OF_WAITING = 0.02
+_PAUSE_SECONDS = 0.0001
+# The share of time for formatting solutions that may never be printed.
+_SHARE_OF_PREPARING = 0.02
 
 
-class _ModelJob(Job):
-    def __init__(
-        self, read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder
-    ) -> None:
-        super().__init__(settings, started)
-        self._read, self._build = read, build
-        self._run: Run | None = None
-        self._best_text = ""  # kept ready, so that a signal needs only a write
-        self._has_solution = False
-        self._objective: int | None = None
+def format_statistics(figures: Mapping[str, object]) -> str:
+    lines = [f"%%%mzn-stat: {key}={value}\n" for key, value in figures.items() if value is not None]
+    return "".join(lines) + "%%%mzn-stat-end\n" if lines else ""
 
-    def work(self) -> None:
-        model, outputs = self._read()
-        if model.guidance.warning:
-            say(f"Warning: {model.guidance.warning}")
-        self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")
-        self._run = run = Run(model, self.settings, self._build)
-        # Kept, so that a failure here is not held up by the closing of the engine.
-        self._solutions = run.solutions()
-        for values in self._solutions:
-            with self.printing:
-                if self.is_stopping:
-                    return
-                self._take(format_solution(outputs, values) + _SEPARATOR, run.objective)
 
-    def _take(self, text: str, objective: int | None) -> None:
-        settings = self.settings
-        self._has_solution, self._objective = True, objective
-        wants_each = (
+class Printer:
+    """For one thread at a time."""
+
+    def __init__(self, outputs: Sequence[Output], settings: Settings, is_optimising: bool) -> None:
+        self.prints_each = (
             settings.all_solutions or settings.intermediate or settings.solution_limit is not None
         )
-        if wants_each or objective is None:
-            write_results(text + (self._statistics() if wants_each else ""))
-        else:
-            self._best_text = text
-        if objective is not None and settings.verbose:
-            self.log(self.progress())
+        self.has_solution = False
+        self._outputs = outputs
+        self._may_skip = is_optimising and settings.solution_limit in (None, 0)
+        self._held: tuple[Sequence[int], Mapping[str, object]] | None = None
+        self._held_text = ""  # if it has been formatted
+        self._next_preparation = self._started = time.monotonic()
+        self._seconds_waited = 0.0
+        self._reader_lags = False
+        self._has_sent_blank_line = False
 
-    def finish(self, failed: bool) -> int:
-        """After a failure, only the best solution is owed."""
-        status = Status.UNKNOWN if self._run is None else self._run.status
-        if status is Status.SATISFIED and not self._has_solution:
-            status = Status.UNKNOWN
-        if not failed:
-            write_results(self._best_text + _VERDICTS[status] + self._statistics())
-        elif self._best_text:
-            write_results(self._best_text)
-        if self._run is not None and self._run.warning:
-            say(f"Warning: {self._run.warning}")
-        return 0
+    def add(self, values: Sequence[int], statistics: Mapping[str, object]) -> None:
+        self._held, self._held_text = (values, statistics), ""
+        self.has_solution = True
+        if not self._may_skip or (self.prints_each and self._wait_for_reader()):
+            self.flush()
 
-    def abandon(self) -> None:
-        if self._run is not None:
-            self._run.abandon()
+    def attend(self) -> None:
+        """Call this often. It sees to the solution that is held."""
+        if self._held is None:
+            return
+        if self.prints_each and not has_unread_results():
+            # An empty pipe shows only that the reader has taken the last solution. It has also
+            # finished with it when it takes something more.
+            if self._has_sent_blank_line:
+                self.flush()
+            else:
+                write_results("\n")
+            self._has_sent_blank_line = not self._has_sent_blank_line
+        elif (now := time.monotonic()) >= self._next_preparation:
+            # A signal or a lack of memory then leaves only a write to do.
+            self._format_held()
+            self._next_preparation = now + (time.monotonic() - now) / _SHARE_OF_PREPARING
 
-    def progress(self) -> str | None:
-        if (run := self._run) is None:
-            return None
-        figures = {
-            "solutions": run.solution_count,
-            "objective": run.objective,
-            "bound": run.objective_bound,
-            "conflicts": run.engine_statistics.get("failures"),
-        }
-        return ", ".join(f"{key} {value}" for key, value in figures.items() if value is not None)
+    def flush(self) -> None:
+        """Print the solution that is held, if there is one."""
+        text = self._format_held()
+        self._held, self._held_text = None, ""
+        if text:
+            write_results(text)
 
-    def _statistics(self) -> str:
-        if not self.settings.statistics:
-            return ""
-        run, now = self._run, time.monotonic()
-        search_started = now if run is None or run.search_started is None else run.search_started
-        figures: dict[str, object] = {
-            "initTime": f"{search_started - self.started:.3f}",
-            "solveTime": f"{now - search_started:.3f}",
-            "peakMem": _peak_megabytes(),
-        }
-        if run is not None:
-            figures |= {"objective": self._objective, "objectiveBound": run.objective_bound}
-            figures |= run.statistics()
-        lines = [
-            f"%%%mzn-stat: {key}={value}\n" for key, value in figures.items() if value is not None
-        ]
-        return "".join(lines) + "%%%mzn-stat-end\n"
+    def _format_held(self) -> str:
+        if self._held is not None and not self._held_text:
+            values, statistics = self._held
+            assignments = format_solution(self._outputs, values)
+            self._held_text = assignments + format_statistics(statistics) + SEPARATOR
+        return self._held_text
 
-
-def _peak_megabytes() -> str | None:
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.1f}"
+    def _wait_for_reader(self) -> bool:
+        """Return whether it keeps up."""
+        while not self._reader_lags and has_unread_results():
+            before = time.monotonic()
+            time.sleep(_PAUSE_SECONDS)
+            self._seconds_waited += time.monotonic() - before
+            allowed = _SECONDS_OF_WAITING + _SHARE_OF_WAITING * (before - self._started)
+            self._reader_lags = self._seconds_waited > allowed
+        return not self._reader_lags

@@ -1,7 +1,7 @@
 """`kcsat solve`."""
 
 import os
-import subprocess
+import re
 import sys
 import time
 from collections.abc import Sequence
@@ -9,15 +9,20 @@ from typing import Any
 
 import click
 
+from mzn_kcsat.cli.model_job import solve_and_exit
 from mzn_kcsat.cli.models import with_model
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.cli.outputs import protect_inputs
-from mzn_kcsat.cli.printer import solve_and_exit
-from mzn_kcsat.cli.streams import exit_with, write_results
-from mzn_kcsat.cli.supervise import on_stop_signals
+from mzn_kcsat.cli.permit import Permit
+from mzn_kcsat.cli.printer import UNKNOWN
+from mzn_kcsat.cli.streams import exit_with, require_reader, write_results
 from mzn_kcsat.formats.reading import is_dimacs, needs_flattening, read_model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.options.table import OPTIONS
+from mzn_kcsat.system.children import PIPE, Child
+from mzn_kcsat.system.pipes import is_readable
+from mzn_kcsat.system.scratch import writing_scratch
+from mzn_kcsat.system.stopping import note_signals, request
 from mzn_kcsat.toolchain.configuration import installed_configuration
 from mzn_kcsat.toolchain.driver import (
     find_minizinc,
@@ -27,6 +32,8 @@ from mzn_kcsat.toolchain.driver import (
 )
 
 _CHUNK_BYTES = 1 << 16
+_POLL_SECONDS = 0.01
+_VERDICT = re.compile(rb"^=====\w*=====", re.MULTILINE)
 _LARGEST_FOR_MINIZINC = 2**31 - 1  # beyond it, a count is refused or wraps round
 
 
@@ -45,7 +52,9 @@ def solve(model: str, data: Sequence[str], definitions: Sequence[str], **options
             from mzn_kcsat.cli.competition import solve_dimacs_and_exit
 
             solve_dimacs_and_exit(model, settings, started)
-        solve_and_exit(lambda: read_model(model), settings, started)
+        solve_and_exit(model, read_model, settings, started)
+    note_signals()
+    request.limit_time(started, settings.time_limit)
     try:
         sys.exit(_solve_through_minizinc(model_arguments([model, *data], definitions), settings))
     except OSError as error:
@@ -56,30 +65,41 @@ def _solve_through_minizinc(arguments: list[str], settings: Settings) -> int:
     """MiniZinc flattens the model, and prints solutions as its output item says."""
     with temporary_configuration(installed_configuration()) as solver:
         command = [find_minizinc(), "--solver", str(solver), *_flags(settings), *arguments]
+        with writing_scratch():
+            permit = Permit.issue(solver.parent)
+        # If MiniZinc is stopped, it leaves its files behind.
+        environment = permit.environment() | {"TMPDIR": str(solver.parent)}
         with starting_minizinc():
-            process = subprocess.Popen(command, stdout=subprocess.PIPE)
-        with process:
-            on_stop_signals(lambda number: _ask_to_stop(process, number))
+            minizinc = Child(command, runs_solver=True, stdin=None, stdout=PIPE, env=environment)
+        with minizinc:
             try:
-                _relay(process)
-            except OSError:
-                process.terminate()
-                process.communicate()
-                raise
-            return 1 if process.wait() else 0
+                return _relay(minizinc, permit)
+            finally:
+                permit.withdraw()
 
 
-def _ask_to_stop(process: subprocess.Popen[bytes], number: int) -> None:
-    # On Windows the console has told MiniZinc already, and any signal from here would kill it.
-    if sys.platform != "win32":
-        process.send_signal(number)
+def _relay(minizinc: Child, permit: Permit) -> int:
+    """MiniZinc does not notice that its output is lost, so it is passed on from here.
 
-
-def _relay(process: subprocess.Popen[bytes]) -> None:
-    """MiniZinc does not notice that its output is lost, so it is passed on from here."""
-    assert process.stdout is not None
-    while chunk := os.read(process.stdout.fileno(), _CHUNK_BYTES):
-        write_results(chunk)
+    Return the exit status.
+    """
+    assert minizinc.stdout is not None
+    pipe = minizinc.stdout.fileno()
+    is_ending = False
+    while True:
+        if is_readable(pipe, _POLL_SECONDS):
+            if not (chunk := os.read(pipe, _CHUNK_BYTES)):
+                return 1 if minizinc.wait() else 0
+            write_results(chunk)
+            # Flattening alone can end in a verdict.
+            is_ending = is_ending or bool(_VERDICT.search(chunk))
+        else:
+            require_reader()
+        if request.cause() and not is_ending:
+            is_ending = True
+            if not permit.withdraw():
+                write_results(UNKNOWN)
+                return 0
 
 
 def _flags(settings: Settings) -> list[str]:

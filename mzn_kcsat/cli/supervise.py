@@ -6,20 +6,19 @@ thread, while the main one only waits for a signal or the time limit, prints wha
 
 import _thread
 import gc
-import io
 import os
-import signal
 import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
 
-from mzn_kcsat.cli.streams import report, say
+from mzn_kcsat.cli.permit import Permit
+from mzn_kcsat.cli.streams import report, require_reader, say
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.threads import search_thread
+from mzn_kcsat.system.stopping import note_signals, request
 
 _POLL_SECONDS = 0.01
 _SECONDS_BETWEEN_LOGS = 2
@@ -39,12 +38,16 @@ class Job(ABC):
         self.settings = settings
         self.started = started
         self.last_log = started
-        # `work` holds this while it prints, and prints no more once `is_stopping` is set.
+        # `work` holds this while it prints, and returns if it then finds a request to stop.
         self.printing = threading.Lock()
-        self.is_stopping = False
 
     @abstractmethod
     def work(self) -> None: ...
+
+    def attend(self) -> None:
+        """Called every few milliseconds, while `work` is not printing."""
+        if self.settings.verbose and time.monotonic() - self.last_log > _SECONDS_BETWEEN_LOGS:
+            self.log(self.progress())
 
     @abstractmethod
     def progress(self) -> str | None:
@@ -64,22 +67,14 @@ class Job(ABC):
             say(f"{self._LOG_PREFIX} {self.last_log - self.started:7.2f} s  {message}")
 
 
-def on_stop_signals(handle: Callable[[int], object]) -> None:
-    # SIGBREAK is Ctrl-Break, on Windows.
-    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda number, _: handle(number))
-
-
 def run_and_exit(job: Job) -> NoReturn:
-    on_stop_signals(lambda _: setattr(job, "is_stopping", True))
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal's encoding lacks is no reason to fail.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    note_signals()
+    request.limit_time(job.started, job.settings.time_limit)
     # A model is millions of objects without cycles, which the collector would only rescan.
     gc.disable()
     failure = _wait_for(job)
-    job.is_stopping = True
+    if failure is not None:
+        request.make()
     status = _FAILED
     with job.printing:
         try:
@@ -106,7 +101,8 @@ def _wait_for(job: Job) -> BaseException | None:
 
     def work() -> None:
         try:
-            job.work()
+            if not request.cause():
+                job.work()
         except BaseException as error:
             failures[0] = error
         finally:
@@ -116,8 +112,9 @@ def _wait_for(job: Job) -> BaseException | None:
     def note_lost_thread(lost: threading.ExceptHookArgs) -> None:
         """An engine's thread may lack even the memory to pass its failure on."""
         failures[0] = lost.exc_value
-        job.is_stopping = True
+        request.make()
 
+    permit = Permit.take()
     threading.excepthook = note_lost_thread
     working.acquire()
     try:
@@ -125,16 +122,25 @@ def _wait_for(job: Job) -> BaseException | None:
         search_thread(work).start()
     except (MemoryError, RuntimeError):  # there was no room for the thread's stack
         return MemoryError()
-    limit = job.settings.time_limit or sys.maxsize
-    while not (working.acquire(timeout=_POLL_SECONDS) or job.is_stopping):
-        with suppress(MemoryError):  # the search will run into it too
-            now = time.monotonic()
-            if 1000 * (now - job.started) >= limit:
-                break
-            if job.settings.verbose and now - job.last_log > _SECONDS_BETWEEN_LOGS:
-                job.log(job.progress())
+    try:
+        while not (working.acquire(timeout=_POLL_SECONDS) or request.cause()):
+            with suppress(MemoryError):  # the search will run into it too
+                _look_in_on(job, permit)
+    except Exception as error:
+        failures[0] = error
     reserve.clear()
     return failures[0]
+
+
+def _look_in_on(job: Job, permit: Permit | None) -> None:
+    if permit is not None and permit.is_withdrawn():
+        request.make()
+    require_reader()
+    if job.printing.acquire(blocking=False):
+        try:
+            job.attend()
+        finally:
+            job.printing.release()
 
 
 def _tidy(job: Job) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import shutil
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -20,11 +19,11 @@ from mzn_kcsat.errors import InternalError, KcsatError
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper.families import chain, group_count
 from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.system import children
 from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.driver import find_minizinc
 
 # MiniZinc is given this long beyond the limit to stop its solver.
-_GRACE_SECONDS = 5
 
 
 class Measurement(NamedTuple):
@@ -89,41 +88,21 @@ def _through_minizinc(flags: list[str], w: int, d: int, _seed: int, limit: float
 
 def _timed(command: list[str], limit: float) -> Measurement:
     started = time.monotonic()
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
-        try:
-            output, _ = process.communicate(timeout=limit)
-        except subprocess.TimeoutExpired:
-            return Measurement(limit, False)
-        finally:
-            _stop(process)
+    try:
+        output = children.run(command, limit, runs_solver=True, stderr=children.STDOUT).stdout
+    except children.TimeoutExpired:
+        return Measurement(limit, False)
     if "UNSATISFIABLE" not in output:
         raise KcsatError(f"`{' '.join(command[:3])}` did not refute the chain:\n{output.strip()}")
     return Measurement(time.monotonic() - started, True)
 
 
-def _stop(process: subprocess.Popen[str]) -> None:
-    """Killing MiniZinc outright would leave its solver running."""
-    process.terminate()
-    try:
-        process.wait(_GRACE_SECONDS)
-    except subprocess.TimeoutExpired:
-        process.kill()
-
-
 @cache
 def _minizinc_solvers() -> set[str]:
     try:
-        listing = subprocess.run(
-            [find_minizinc(), "--solvers-json"], capture_output=True, check=True
-        )
+        listing = children.run([find_minizinc(), "--solvers-json"])
         return {solver["id"] for solver in json.loads(listing.stdout)}
-    except (KcsatError, OSError, subprocess.CalledProcessError, ValueError):
+    except (KcsatError, OSError, ValueError):
         return set()
 
 

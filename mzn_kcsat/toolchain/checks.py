@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 from mzn_kcsat import __version__, kernel
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.system import children
 from mzn_kcsat.system.installation import installed_files, kcsat_command, reinstall_command
 from mzn_kcsat.toolchain import registration
 from mzn_kcsat.toolchain.configuration import installed_configuration
@@ -156,30 +156,22 @@ def _type_error(configuration: dict[str, Any]) -> str | None:
     return _complaint(done) if done.returncode else None
 
 
-def _run_model(folder: Path, text: str, *flags: str) -> "subprocess.CompletedProcess[str]":
+def _run_model(folder: Path, text: str, *flags: str) -> children.CompletedProcess[str]:
     model = folder / "probe.mzn"
     model.write_text(text, encoding="utf-8")
     return _run([find_minizinc(), *flags, str(model)])
 
 
-def _run(command: Sequence[str]) -> "subprocess.CompletedProcess[str]":
+def _run(command: Sequence[str]) -> children.CompletedProcess[str]:
     try:
-        return subprocess.run(
-            command,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            timeout=_PATIENCE_SECONDS,
-            check=False,
-        )
+        return children.run(command, _PATIENCE_SECONDS, runs_solver=True)
     except OSError as error:
         cause = str(error.strerror)
-    except subprocess.TimeoutExpired:
+    except children.TimeoutExpired:
         cause = f"no answer in {_PATIENCE_SECONDS} s"
-    return subprocess.CompletedProcess(command, 1, "", cause)
+    return children.CompletedProcess(command, 1, "", cause)
 
 
-def _complaint(done: "subprocess.CompletedProcess[str]") -> str:
+def _complaint(done: children.CompletedProcess[str]) -> str:
     lines = (done.stderr.strip() or done.stdout).splitlines()
     return "\n".join([*filter(str.strip, lines)][-6:]) or f"exit status {done.returncode}"

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -10,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.system import children
 from mzn_kcsat.system.files import read_text
+from mzn_kcsat.system.scratch import read_flattened
 from mzn_kcsat.toolchain.registration import write_configuration
 
 
@@ -71,20 +72,9 @@ def flatten_for_json(configuration: dict[str, Any], arguments: Sequence[str]) ->
 def _compile(solver: Path, arguments: Sequence[str]) -> str:
     flat = solver.with_name("model.fzn")
     with starting_minizinc():
-        process = subprocess.Popen(
-            [find_minizinc(), "--solver", str(solver), "-c", "--fzn", str(flat), *arguments],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            encoding="utf-8",
-            errors="replace",
+        done = children.run(
+            [find_minizinc(), "--solver", str(solver), "-c", "--fzn", str(flat), *arguments]
         )
-    with process:
-        try:
-            _, messages = process.communicate()
-        finally:
-            # After Ctrl-C, subprocess.run would not wait for the child that it kills.
-            process.kill()
-            process.wait()
-    if process.returncode or not flat.exists():
-        raise KcsatError(f"MiniZinc could not flatten the model:\n{messages.strip()}")
-    return read_text(flat)
+    if done.returncode or not flat.exists():
+        raise KcsatError(f"MiniZinc could not flatten the model:\n{done.stderr.strip()}")
+    return read_flattened(flat)

@@ -2,12 +2,11 @@
 
 import json
 import os
-import subprocess
 from contextlib import ExitStack, suppress
 from typing import Any
 
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.system.children import start_shielded
+from mzn_kcsat.system.children import PIPE, Child
 from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.driver import find_minizinc, scratch_folder, starting_minizinc
 
@@ -23,7 +22,7 @@ class OutputModel:
     def __init__(self, text: str) -> None:
         lacks_function = _MISSING_CALL in text and ": int_ne(" not in text
         self._text = text + _MISSING_FUNCTION * lacks_function
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Child | None = None
         self._resources = ExitStack()
 
     def evaluate(self, assignments: str) -> dict[str, Any]:
@@ -47,7 +46,7 @@ class OutputModel:
         with suppress(OSError):
             self._resources.close()
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self) -> Child:
         keep = self._resources.enter_context
         folder = keep(scratch_folder())
         path = os.path.join(folder, "model.ozn")
@@ -56,11 +55,7 @@ class OutputModel:
         command = [find_minizinc(), "--ozn-file", path, "--non-unique"]
         with starting_minizinc():
             self._complaints = keep(open(os.path.join(folder, "errors"), "w+b"))  # noqa: SIM115
-            pipe = subprocess.PIPE
-            process = keep(
-                start_shielded(command, stdin=pipe, stdout=pipe, stderr=self._complaints)
-            )
-        self._resources.callback(process.kill)
+            process = keep(Child(command, stdin=PIPE, stdout=PIPE, stderr=self._complaints))
         self._process = process
         return process
 

@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 import mzn_kcsat as kcsat
-from mzn_kcsat.api.alarm import call_until
 from mzn_kcsat.paper import partial_k_tree
 from mzn_kcsat.search.run import Run
+from mzn_kcsat.system.stopping import call_until
 from support.commands import CHECKOUT, run
 from support.endless import PIGEONS, RULER, is_ruler, swallow_one_interruption
 

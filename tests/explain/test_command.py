@@ -94,7 +94,7 @@ def test_time_runs_out_before_anything_is_known(write):
 def test_a_stop_that_a_finaliser_swallows_is_repeated(limit, cause):
     program = f"""
 import signal
-from mzn_kcsat.cli.interruption import until_stopped
+from mzn_kcsat.system.stopping import until_stopped
 from support.endless import swallow_one_interruption
 stages = []
 interrupt = lambda: {limit} or signal.raise_signal(signal.SIGTERM)

@@ -1,6 +1,5 @@
 """Runs a command within limits on time and memory, and leaves none of its processes behind."""
 
-import subprocess
 import tempfile
 import threading
 import time
@@ -9,6 +8,8 @@ from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
 import psutil
+
+from mzn_kcsat.system.children import Child
 
 _LONGEST_PAUSE = 0.2
 _SECONDS_TO_OBEY = 2  # between the request to stop and the kill
@@ -83,18 +84,15 @@ def execute(
         raise CancelledError
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started = time.monotonic()
-        # In a session of its own, so that Ctrl-C does not pass for the end of a search.
-        process = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
-        )
-        watchdog = _Watchdog(process.pid, seconds, megabytes, cancel)
-        watchdog.start()
-        try:
-            status = process.wait()
-            elapsed = time.monotonic() - started
-        finally:
-            watchdog.finished.set()
-            watchdog.join()
+        with Child(command, runs_solver=True, stdout=output, stderr=errors) as process:
+            watchdog = _Watchdog(process.pid, seconds, megabytes, cancel)
+            watchdog.start()
+            try:
+                status = process.wait()
+                elapsed = time.monotonic() - started
+            finally:
+                watchdog.finished.set()
+                watchdog.join()
         if cancel.is_set():
             raise CancelledError
         errors.seek(max(0, errors.seek(0, 2) - _ERROR_BYTES))

@@ -2,7 +2,6 @@
 
 import json
 import shlex
-import subprocess
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,7 @@ import minizinc
 
 from mzn_kcsat.compare.campaign.answers import ask_minizinc, driver
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.system import children
 
 STANDARD_LIBRARY = ("-G", "std")
 _PROBE = 'include "globals.mzn";\nsolve satisfy;\n'
@@ -66,10 +66,7 @@ def _configuration(name: str) -> minizinc.Solver:
 
 def _load(path: str) -> minizinc.Solver:
     """MiniZinc itself reads the file, since it allows more than JSON does."""
-    command = [driver().executable, "--solver-json", path]
-    done = subprocess.run(
-        command, capture_output=True, encoding="utf-8", errors="replace", check=False
-    )
+    done = children.run([str(driver().executable), "--solver-json", path])
     try:
         fields = json.loads(done.stdout)
     except ValueError:

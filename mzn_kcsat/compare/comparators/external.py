@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import subprocess
 import tempfile
 import threading
 from abc import abstractmethod
@@ -14,7 +13,8 @@ from typing import IO
 from mzn_kcsat.backends.base import Engine, Step
 from mzn_kcsat.compare.comparators.problem import Problem
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.system.children import start_shielded
+from mzn_kcsat.system.children import PIPE, STDOUT, Child
+from mzn_kcsat.system.scratch import writing_scratch
 
 
 class ExternalEngine(Engine):
@@ -27,7 +27,7 @@ class ExternalEngine(Engine):
         self._stream = self.search()
         self._solution = array("q")
         self._last_lines: deque[str] = deque(maxlen=4)
-        self._process: subprocess.Popen[str] | None = None
+        self._process: Child | None = None
         self._starting = threading.Lock()
         self._is_closed = False
 
@@ -61,44 +61,38 @@ class ExternalEngine(Engine):
         with self._starting:
             self._is_closed = True
             if self._process is not None:
-                self._process.kill()
-                self._process.wait()
+                self._process.end()
 
     def output(
         self, flags: Sequence[str], write: Callable[[IO[str]], None]
     ) -> Generator[str, None, None]:
         """The lines that the program prints, given the problem on its standard input."""
-        with tempfile.TemporaryFile("w+", encoding="utf-8") as file:
+        with writing_scratch(), tempfile.TemporaryFile("w+", encoding="utf-8") as file:
             write(file)
             file.seek(0)
             process = self._start(flags, file)
         assert process.stdout is not None
         with process:
-            try:
-                for line in filter(None, map(str.strip, process.stdout)):
-                    self._last_lines.append(line)
-                    yield line
-                if status := process.wait():
-                    raise self.failure(f"failed with status {status}")
-            finally:
-                process.kill()
+            for line in filter(None, map(str.strip, process.stdout)):
+                self._last_lines.append(line)
+                yield line
+            if status := process.wait():
+                raise self.failure(f"failed with status {status}")
 
     def failure(self, what: str) -> KcsatError:
         words = " / ".join(line[:200] for line in self._last_lines) or "nothing"
         return KcsatError(f"{self._executable} {what}; it last printed: {words}")
 
-    def _start(self, flags: Sequence[str], problem: IO[str]) -> subprocess.Popen[str]:
-        # MiniZinc signals the whole process group. An interrupted solver sums up much as a
-        # finished one does, so it is started deaf to that, and `close` kills it instead.
+    def _start(self, flags: Sequence[str], problem: IO[str]) -> Child:
         try:
             with self._starting:
                 if self._is_closed:
                     raise KcsatError("the search was abandoned")
-                self._process = start_shielded(
+                self._process = Child(
                     [self._executable, *flags],
                     stdin=problem,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.STDOUT,
+                    stdout=PIPE,
+                    stderr=STDOUT,
                     text=True,
                     errors="replace",
                 )

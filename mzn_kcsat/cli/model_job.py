@@ -1,0 +1,132 @@
+"""Solves a model for a command: the job that runs the search and hands its answers to a printer."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+from mzn_kcsat.cli.printer import COMPLETE, UNKNOWN, UNSATISFIABLE, Printer, format_statistics
+from mzn_kcsat.cli.streams import say, write_results
+from mzn_kcsat.cli.supervise import Job, run_and_exit
+from mzn_kcsat.errors import InputError
+from mzn_kcsat.model.output import FlatModel
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.run import Builder, Run, Status
+from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.system.stopping import request
+
+_MINIZINCS_PREFIX = "mznfile"  # of the temporary file that it gives to a solver
+
+
+def solve_and_exit(
+    path: str,
+    read: Callable[[str], FlatModel],
+    settings: Settings,
+    started: float,
+    build: Builder = build_engine,
+) -> NoReturn:
+    run_and_exit(_ModelJob(lambda: _read_whole(path, read), settings, started, build))
+
+
+def _read_whole(path: str, read: Callable[[str], FlatModel]) -> FlatModel:
+    try:
+        return read(path)
+    except InputError:
+        name = os.path.basename(path)
+        if name.startswith(_MINIZINCS_PREFIX) and name.endswith(".fzn"):
+            from mzn_kcsat.system.scratch import read_flattened
+
+            read_flattened(path)  # for its message, if the file was cut short
+        raise
+
+
+class _ModelJob(Job):
+    def __init__(
+        self, read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder
+    ) -> None:
+        super().__init__(settings, started)
+        self._read, self._build = read, build
+        self._run: Run | None = None
+        self._printer: Printer | None = None
+        self._objective: int | None = None
+
+    def work(self) -> None:
+        model, outputs = self._read()
+        if model.guidance.warning:
+            say(f"Warning: {model.guidance.warning}")
+        self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")
+        self._printer = printer = Printer(outputs, self.settings, model.objective is not None)
+        self._run = run = Run(model, self.settings, self._build)
+        # Kept, so that a failure here is not held up by the closing of the engine.
+        self._solutions = run.solutions()
+        for values in self._solutions:
+            with self.printing:
+                self._objective = run.objective
+                printer.add(values, self._statistics() if printer.prints_each else {})
+                if self._objective is not None and self.settings.verbose:
+                    self.log(self.progress())
+            if request.cause():
+                return
+
+    def attend(self) -> None:
+        if self._printer is not None:
+            self._printer.attend()
+        super().attend()
+
+    def finish(self, failed: bool) -> int:
+        """After a failure, only the best solution is owed."""
+        if self._printer is not None:
+            self._printer.flush()
+        if not failed:
+            write_results(self._verdict() + format_statistics(self._statistics()))
+        if self._run is not None and self._run.warning:
+            say(f"Warning: {self._run.warning}")
+        return 0
+
+    def abandon(self) -> None:
+        if self._run is not None:
+            self._run.abandon()
+
+    def progress(self) -> str | None:
+        if (run := self._run) is None:
+            return None
+        figures = {
+            "solutions": run.solution_count,
+            "objective": run.objective,
+            "bound": run.objective_bound,
+            "conflicts": run.engine_statistics.get("failures"),
+        }
+        return ", ".join(f"{key} {value}" for key, value in figures.items() if value is not None)
+
+    def _verdict(self) -> str:
+        status = Status.UNKNOWN if self._run is None else self._run.status
+        if status is Status.COMPLETE:
+            return COMPLETE
+        if status is Status.UNSATISFIABLE:
+            return UNSATISFIABLE
+        return "" if self._printer is not None and self._printer.has_solution else UNKNOWN
+
+    def _statistics(self) -> dict[str, object]:
+        if not self.settings.statistics:
+            return {}
+        run, now = self._run, time.monotonic()
+        search_started = now if run is None or run.search_started is None else run.search_started
+        figures: dict[str, object] = {
+            "initTime": f"{search_started - self.started:.3f}",
+            "solveTime": f"{now - search_started:.3f}",
+            "peakMem": _peak_megabytes(),
+        }
+        if run is not None:
+            figures |= {"objective": self._objective, "objectiveBound": run.objective_bound}
+            figures |= run.statistics()
+        return figures
+
+
+def _peak_megabytes() -> str | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.1f}"
