@@ -1,4 +1,13 @@
-"""The k-consistency closure of a model as it was parsed, and what can be built on it."""
+"""The k-consistency closure of a model as it was parsed, and what can be built on it.
+
+Start with all partial solutions of up to k + 1 variables. Discard any of up to k variables that
+cannot be extended to some further variable, with all that contain it, and repeat. If nothing is
+left, the model has no solution. Three Booleans that must all differ survive k = 1, which is arc
+consistency, but not k = 2: x = 0, y = 1 leaves z no value.
+
+This is Definition 2 of Jeavons and Petke, "Local Consistency and SAT-Solvers". The kernel stores
+what is discarded rather than what is left: see kernel/closure/closure.hpp.
+"""
 
 from __future__ import annotations
 

@@ -19,5 +19,5 @@ def components(constraints: Sequence[Scoped]) -> list[list[int]]:
 
 
 def reach_of(k: int, connected: list[list[int]]) -> int:
-    """A k beyond the size of the largest connected group gives nothing more."""
+    """The k worth using: more than the largest connected group's size less one adds nothing."""
     return min(k, max(map(len, connected), default=1) - 1)

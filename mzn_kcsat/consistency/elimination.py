@@ -1,5 +1,9 @@
 """The min-fill elimination order of a whole graph.
 
+Eliminating a vertex joins all its neighbours to each other, and the new edges are its fill. In a
+cycle of four, each vertex has a fill of one. Taking the least fill first is a greedy way to a
+narrow tree decomposition.
+
 networkx's own heuristic counts the fill afresh at each step, which is slow from a thousand vertices
 on. Here the counts are kept up to date, and a set of vertices is the bits of one integer.
 """

@@ -1,4 +1,4 @@
-"""A model read as a CSP instance (Definition 1): its constants are not variables."""
+"""A model read as a CSP instance (Jeavons and Petke's Definition 1), without its constants."""
 
 from collections.abc import Sequence
 from decimal import Decimal

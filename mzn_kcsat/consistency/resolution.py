@@ -1,4 +1,10 @@
-"""Negative-hyper-resolution (Definition 3) on any clauses, in DIMACS numbering."""
+"""Negative-hyper-resolution (Jeavons and Petke's Definition 3) on clauses in DIMACS numbering.
+
+One step resolves away all the positive literals of a clause, the nucleus, each against a side
+clause that has only negative ones. The nucleus (1, 2) with the sides (-1, -3) and (-2, -4) gives
+(-3, -4). The width of a derivation is the length of its longest resolvent. On the direct encoding,
+width k refutes exactly what k-consistency does.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

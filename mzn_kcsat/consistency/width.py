@@ -1,4 +1,10 @@
-"""Tree decompositions of a model's constraint graph."""
+"""Tree decompositions of a model's constraint graph.
+
+A tree decomposition is a tree of bags of variables. Each constraint's variables share some bag, and
+the bags that hold any one variable are connected. Its width is the size of the largest bag less
+one: the chain x < y < z has the bags {x, y} and {y, z}, so width 1. k-consistency decides a model
+whose width is at most k. The least width is NP-hard to find, so we use a heuristic.
+"""
 
 from itertools import combinations
 from typing import NamedTuple

@@ -1,4 +1,10 @@
-"""The sparse encodings of the paper's section 2.2, each constraint over its whole scope."""
+"""The sparse encodings of Jeavons and Petke's section 2.2, each constraint over its whole scope.
+
+There is a Boolean for each value of each variable, and a clause that says that the variable takes
+at least one. The direct encoding adds a clause against each forbidden tuple, and the support
+encoding one for what each value needs of another variable. Unlike `encoding.full`, this splits no
+constraint, so the clauses are those that the paper's theorems are about.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Absorption (Definition 4)."""
+"""Absorption (Jeavons and Petke's Definition 4, after Atserias, Fichte and Thurley).
+
+Clauses absorb another if adding it would not help unit propagation: making all but one of its
+literals false already gives the last, or a conflict. (a or b) and (not b or c) absorb (a or c). The
+paper bounds the number of restarts by how soon learning absorbs each clause of a refutation.
+"""
 
 from collections.abc import Iterable
 
@@ -17,7 +22,7 @@ def absorbs(clauses: Iterable[Iterable[int]], clause: Iterable[int], at: int | N
 
 
 def _absorbs_at(database: Database, clause: Clause, literal: int) -> bool:
-    """Every round that falsifies the rest assigns all that the round which does only that does."""
+    """Falsify the other literals. One try is enough, as more decisions only propagate more."""
     state: State = {}
     if database.propagate(state) is not None:
         return True

@@ -1,4 +1,9 @@
-"""Algorithm 1 under Assumptions 1 and 2, with a restart after every conflict.
+"""Clause learning at its plainest: Jeavons and Petke's Algorithm 1, under Assumptions 1 and 2.
+
+A round makes random decisions, with unit propagation after each, until a clause is false. It
+resolves that clause with the reasons of its literals, latest first, until the result has just one
+literal from the last decision level. It learns that clause, and restarts. There are no watched
+literals, no heuristics and no deletion.
 
 It is written to be read. `--preset paper` is the same solver in the kernel.
 """

@@ -1,4 +1,9 @@
-"""Spreads an objective that is a sum over its terms, so that the sum needs no variable."""
+"""Spreads an objective that is a sum over its terms, so that the sum needs no variable.
+
+A weighted CSP solver minimises a sum of small cost functions, and does badly with one wide variable
+for the total. So "minimise t, where t = 2x + 3y" becomes a cost of 2x on x and of 3y on y. The same
+is then tried on x and y. A variable goes only if no other constraint uses it.
+"""
 
 from collections import defaultdict
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""Turns primitives into the cost functions of a weighted CSP."""
+"""Turns primitives into the cost functions of a weighted CSP, for Toulbar2.
+
+A cost function lists a cost for each tuple over its variables. A constraint becomes one that costs
+0 where it holds, and elsewhere the upper bound, which no solution may reach. A sum with too many
+tuples becomes a chain of small functions over its partial sums.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence

@@ -1,4 +1,9 @@
-"""Holds the answers on one instance against each other, and against what the suite knows."""
+"""Holds the answers on one instance against each other, and against what the suite knows.
+
+A solution can be checked, but a claim that none exists, or none better, can only be contradicted.
+Such a claim is wrong if a checked solution or the suite's own beats it, and disputed if only an
+unchecked solution does.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

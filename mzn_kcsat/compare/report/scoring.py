@@ -1,4 +1,10 @@
-"""The MiniZinc Challenge's complete scoring rule."""
+"""The MiniZinc Challenge's complete scoring rule, a Borda count.
+
+On each instance, each pair of solvers competes for one point. The better answer takes it: any
+answer beats none, a finished search beats an unfinished one, and a better objective beats a worse.
+If both finish, they share it by time: 10 seconds against 30 earns 0.75. Other ties earn half each,
+and two failures nothing.
+"""
 
 from collections.abc import Mapping
 from itertools import permutations

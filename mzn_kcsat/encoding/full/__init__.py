@@ -1,4 +1,10 @@
-"""The encodings of a whole model as clauses: `direct`, `support`, `order`, `log` and `auto`."""
+"""The encodings of a whole model as clauses: `direct`, `support`, `order`, `log` and `auto`.
+
+They differ in how literals spell an integer (`integers`). `lowering` takes the constraints down to
+small sums, tables and products. `encoder` sends each to `narrow`, which goes value by value or
+bound by bound, or to `adders`, which works on bits. Those only add steps to a `plan`, so an
+encoding that would be too large is refused before it fills the memory.
+"""
 
 from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.encoding.full.encoder import Encoder

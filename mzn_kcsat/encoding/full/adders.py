@@ -1,4 +1,8 @@
-"""Sums and products over bits."""
+"""Sums and products over bits, as circuits of adders (kernel/encoders/binary.hpp).
+
+A coefficient becomes shifts: 5x is x + (x << 2). Negative terms move to the other side, so that
+both sides are natural numbers: 5x - y <= 3 compares x + (x << 2) with y + 3.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,12 @@
-"""How integers are spelt in literals. One with two values is one literal in every encoding."""
+"""How integers are spelt in literals. For x in 0..3:
+
+    direct, support   x = 0, x = 1, x = 2, x = 3    suits tables and all_different
+    order             x >= 1, x >= 2, x >= 3        suits inequalities
+    log               the two bits of x             suits wide domains
+
+`SparseInteger` is the first, and `CompactInteger` either or both of the others. An integer with two
+values is one literal in every encoding.
+"""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left

@@ -1,4 +1,10 @@
-"""Takes a problem down to constraints that an encoding turns into clauses one by one."""
+"""Takes a problem down to constraints that an encoding turns into clauses one by one.
+
+Globals are decomposed into primitives, and small non-linear operations become tables. Then each sum
+goes either to adders, which are small but propagate weakly, or is split into narrow sums, which
+propagate well but grow with the domains. `auto` estimates both sizes, and takes the narrow form
+wherever the whole formula can afford it.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,7 +20,7 @@ from mzn_kcsat.constraints.basic import (
 )
 from mzn_kcsat.constraints.globals import AllDifferent, Table
 from mzn_kcsat.encoding.full import splitting, sums
-from mzn_kcsat.encoding.full.plan import WIDEST_SPAN, Budget
+from mzn_kcsat.encoding.full.plan import WIDEST_SPAN, SizeBudget
 from mzn_kcsat.encoding.primitives import RULES, Decomposition
 from mzn_kcsat.encoding.primitives.decomposition import interval
 from mzn_kcsat.model.constraint import TRUE, Constraint
@@ -141,7 +147,7 @@ class Lowering(Decomposition):
 
     def _choose_adders(self, limit: int) -> None:
         """Also refuses sums that are plainly too large, before time goes into splitting them."""
-        domains, budget = self.domains, Budget(limit)
+        domains, budget = self.domains, SizeBudget(limit)
         costs = {}
         for c, origin in zip(self.constraints, self.origins, strict=True):
             if type(c) is Product and self.encoding in ("log", "auto"):

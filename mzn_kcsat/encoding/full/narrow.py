@@ -1,4 +1,9 @@
-"""Encodes sums and tables over a few variables, value by value or bound by bound."""
+"""Encodes sums and tables over a few variables, value by value or bound by bound.
+
+Each function estimates how many literals its constraint needs, and plans the step that writes them.
+kernel/encoders/order.hpp and relations.hpp describe the clauses. A `guard` is a literal under which
+the constraint holds, and `room` is how far a sum may rise above its least value.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -26,7 +26,7 @@ class OverBudgetError(Exception):
         self.culprit = culprit
 
 
-class Budget:
+class SizeBudget:
     """Counts estimated literals, and blames whatever has had the most once they pass the limit."""
 
     def __init__(self, limit: int) -> None:
@@ -46,7 +46,7 @@ class Plan:
 
     def __init__(self, limit: int) -> None:
         self.formula = Formula()
-        self.budget = Budget(limit)
+        self.budget = SizeBudget(limit)
         self.culprit: Culprit = 0
         self._steps: list[tuple[Callable[..., object], tuple[Any, ...]]] = []
 

@@ -1,4 +1,11 @@
-"""Splits wide sums and tables into constraints over a few variables."""
+"""Splits wide sums and tables into constraints over a few variables.
+
+Encoded whole, a constraint takes a number of clauses that is exponential in its number of
+variables. So a + b + c + d <= 9 becomes a + b <= s and s + c + d <= 9, with a new variable s.
+Joining the two smallest domains first, as in a Huffman code, keeps the new ones small. A wide table
+gets a variable for the number of its row, and then a table of two columns for each of its own (the
+hidden variable encoding).
+"""
 
 from heapq import heapify, heappop, heappush
 from math import gcd, prod
@@ -22,7 +29,7 @@ def split_sum(d: Decomposition, c: Linear, is_sparse: bool) -> None:
     """Replace the two narrowest terms by a variable for their sum, until few are left.
 
     Over Booleans this is the totalizer of Bailleux and Boufkhad (CP 2003), or with weights its
-    generalisation. The order encoding of an inequality needs only sums that are not too low.
+    generalisation. For the order encoding of an inequality, `a + b <= s` will do for `a + b = s`.
     """
     domains = d.domains
     if c.relation is EQUAL or (c.relation is AT_MOST and not is_sparse):
@@ -33,7 +40,7 @@ def split_sum(d: Decomposition, c: Linear, is_sparse: bool) -> None:
         d.emit(c)
         return
     definition = AT_MOST if c.relation is AT_MOST and not is_sparse else EQUAL
-    is_certain = c.control == TRUE and c.relation is not UNEQUAL
+    is_always_bounded = c.control == TRUE and c.relation is not UNEQUAL
     terms = list(zip(c.coefficients, c.variables, strict=True))
     low, high = _bounds(d, *terms)
     constant = c.constant
@@ -45,11 +52,11 @@ def split_sum(d: Decomposition, c: Linear, is_sparse: bool) -> None:
         least, most = _bounds(d, one, other)
         low, high, constant = low - least, high - most, constant - least
         # The new variable counts steps from `least`. These bound it, given the other terms.
-        ceiling = (constant - low) // step if is_certain else INFINITY
+        ceiling = (constant - low) // step if is_always_bounded else INFINITY
         if definition is AT_MOST:
             floor = min((constant - high) // step, (most - least) // step, ceiling)
         else:
-            floor = -((high - constant) // step) if is_certain and c.relation is EQUAL else 0
+            floor = -((high - constant) // step) if is_always_bounded and c.relation is EQUAL else 0
         reduced = (one[0] // step, one[1]), (other[0] // step, other[1])
         total = _partial_sum(d, *reduced, definition, interval(max(floor, 0), ceiling))
         if total is None:

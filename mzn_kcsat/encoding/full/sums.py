@@ -15,7 +15,7 @@ _UNITS = frozenset((1, -1))
 
 
 def room_and_span(c: Linear, domains: Sequence[Domain]) -> tuple[int, int]:
-    """How far above the sum's least value the constant is, and its greatest value is."""
+    """The constant, and the sum's greatest value, each less the sum's least value."""
     room, span = c.constant, 0
     for a, x in zip(c.coefficients, c.variables, strict=True):
         domain = domains[x]

@@ -1,4 +1,10 @@
-"""Turns a weighted CSP into a model. Each cost function becomes one table over its scope."""
+"""Turns a weighted CSP into a model.
+
+Each cost function becomes a table over its scope, with a further column for the cost, and the
+objective is the sum of those columns. Rows that cost the upper bound or more are left out. If a
+function has too many rows to list, it starts from its default cost, and each exception gets a
+Boolean that adds the difference.
+"""
 
 from itertools import product
 

@@ -83,8 +83,8 @@ private:
     std::size_t value_count_;
     std::size_t support_ = 0;
     std::vector<const Table*> members_;
-    std::vector<Link> links_;                       // the members that hold the variable
-    std::vector<std::vector<std::size_t>> guards_;  // the others, by the depth that completes them
+    std::vector<Link> links_;                       // the tables that mention the variable
+    std::vector<std::vector<std::size_t>> guards_;  // the others, by their last variable's depth
     std::vector<std::size_t> strides_;              // by depth, then member
     std::vector<std::size_t> cells_;                // likewise
 };

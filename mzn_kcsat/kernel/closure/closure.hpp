@@ -1,7 +1,11 @@
-// The k-consistency closure (Definition 2), kept as its complement: the nogoods.
+// The k-consistency closure (Definition 2 of Jeavons and Petke, "Local Consistency and
+// SAT-Solvers"), kept as its complement: the nogoods, partial assignments that cannot be extended.
 //
-// Removing a variable v over a scope S forbids each assignment of S that leaves v no value. Each
-// new nogood is one step of negative-hyper-resolution, so it is sound whenever the work stops.
+// There is one operation. Removing a variable v over a scope S forbids each assignment of S that
+// leaves v no value. If v is 0 or 1, and both {x = 0, v = 0} and {y = 0, v = 1} are nogoods, then
+// so is {x = 0, y = 0}. The closure is the fixpoint of that over all scopes of up to k variables,
+// and is empty if the empty nogood appears. Each new nogood is one step of
+// negative-hyper-resolution, so the result is sound wherever the work stops.
 #pragma once
 
 #include <deque>

@@ -1,5 +1,8 @@
-// A min-fill elimination order that looks only at variables with at most k neighbours, so that it
-// stays cheap on the large, dense graphs of real models.
+// A min-fill elimination order. Eliminating a variable joins all its neighbours to each other, and
+// the new edges are its fill. The greedy rule takes the variable with the least fill next.
+//
+// This version looks only at variables with at most k neighbours, so that it stays cheap on the
+// large, dense graphs of real models.
 #include <set>
 #include <utility>
 

@@ -1,5 +1,7 @@
-// Singleton arc consistency over tables of any arity, by the plain algorithm: try each value,
-// and go round again after any removal.
+// Singleton arc consistency (Debruyne and Bessière, IJCAI 1997), over tables of any arity.
+//
+// Try each value in turn: assign it and enforce arc consistency. If that empties a domain, remove
+// the value for good. This is the plain algorithm, SAC-1, which goes round again after any removal.
 #include <utility>
 
 #include "closure/closure.hpp"

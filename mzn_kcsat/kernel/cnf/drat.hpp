@@ -1,5 +1,11 @@
 // A forward checker for text DRAT (Wetzler, Heule and Hunt, SAT 2014). It shares no code with the
 // solver.
+//
+// A proof adds and deletes clauses. An added clause, a lemma, is accepted if making all its
+// literals false leads to a conflict by unit propagation (RUP): from (a or b) and (a or not b), the
+// lemma (a) passes. Failing that, it is accepted if all its resolvents on its first literal pass
+// that test (RAT). The proof is a refutation once unit propagation alone finds a conflict. Unlike
+// drat-trim, which works backwards by default, this checks every lemma, needed or not.
 #pragma once
 
 #include <unordered_map>

@@ -1,4 +1,9 @@
-// Replaces the clauses on a variable by their resolvents, if those are no more.
+// Bounded variable elimination (Eén and Biere, SAT 2005).
+//
+// The clauses on a variable, the pivot, can be replaced by all their resolvents on it: (x or a) and
+// (not x or b) become (a or b). We do so only if that adds no more clauses than it removes. The
+// result is satisfiable exactly if the original is, and some removed clauses are kept aside so that
+// a solution can be given a value for the pivot afterwards.
 #include <algorithm>
 
 #include "cnf/simplifier.hpp"

@@ -201,7 +201,8 @@ Formula Simplifier::remaining_formula() {
     return formula;
 }
 
-// Goes through the removed clauses, last first, and satisfies each that is false by its pivot.
+// Gives the eliminated variables values. Goes through the clauses that were kept aside, last first,
+// and where one is false, makes its pivot true.
 std::vector<std::int64_t> Simplifier::original_model(Literals truths) const {
     if (truths.size != original_variables_.size()) throw std::out_of_range("wrong model size");
     std::vector<std::int64_t> model(truths_.size() / 2);

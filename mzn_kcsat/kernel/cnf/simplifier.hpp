@@ -1,4 +1,11 @@
-// Subsumption and bounded variable elimination (Eén and Biere, SAT 2005), once, before search.
+// Simplifies clauses once, before search, as SatELite does (Eén and Biere, SAT 2005).
+//
+// - Subsumption: (a or b) makes (a or b or c) redundant.
+// - Self-subsuming resolution: (a or b) shortens (not a or b or c) to (b or c).
+// - Bounded variable elimination: see elimination.cpp.
+//
+// Each literal has a list of the clauses in which it occurs, and each clause a signature that rules
+// out most subsumption tests in one step. Every change can be logged as DRAT.
 #pragma once
 
 #include <optional>

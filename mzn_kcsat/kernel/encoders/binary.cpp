@@ -30,7 +30,8 @@ void at_most(Formula& formula, Literal guard, const Literals& left, const Litera
 
 }  // namespace
 
-// Each column is a queue, which keeps the adders' tree shallow (Een and Sorensson, 2006).
+// A column holds the bits of one weight. An adder takes three, puts their sum back and carries into
+// the next column, until one is left. Taking the oldest first keeps the tree of adders shallow.
 Literals add_up(Formula& formula, const std::vector<Addend>& addends, std::size_t width) {
     std::vector<Literals> columns(width + 1);
     for (const auto& [shift, bits] : addends) {

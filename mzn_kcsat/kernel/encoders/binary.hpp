@@ -1,4 +1,9 @@
-// Circuits over natural numbers, each a list of bits from the least significant on.
+// The log encoding: a natural number is a list of bits, the least significant first, and arithmetic
+// is the circuit that hardware would use, written as clauses.
+//
+// A domain of a million values needs only twenty literals, but unit propagation infers little until
+// most bits are set. Sums are networks of adders (Eén and Sörensson, "Translating pseudo-Boolean
+// constraints into SAT", 2006), and products are long multiplication.
 #pragma once
 
 #include "encoders/term.hpp"

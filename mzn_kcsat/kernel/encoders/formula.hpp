@@ -1,4 +1,9 @@
-// A growing list of clauses, with gates that are made once for the same inputs.
+// A growing list of clauses, with gates and counting constraints.
+//
+// A gate is a new variable that clauses make equal to a function of its inputs (Tseitin, 1968).
+// For g = a and b, they are (not g or a), (not g or b) and (g or not a or not b). Asking again for
+// the same gate gives the same variable. A guard is a literal under which a constraint holds; its
+// negation is added to the clauses.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,10 @@
-// Constraints as their allowed tuples. A term's literals say that it takes each of its values.
+// Constraints as their allowed tuples, over a literal for each value of each variable.
+//
+// The direct encoding has a clause against each forbidden tuple, or nogood: for x < y, "not x = 2
+// or not y = 1". The support encoding says what each value needs: "x = 1 implies y = 2 or y = 3".
+// Unit propagation gives arc consistency on the second (Gent, ECAI 2002), but not on the first.
+// Projected nogoods lie between them: they forbid the shortest partial tuples that no allowed tuple
+// extends.
 #pragma once
 
 #include "encoders/term.hpp"

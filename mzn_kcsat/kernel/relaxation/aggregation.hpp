@@ -1,4 +1,9 @@
-// Short sums of tight rows in which general integers cancel, as along a path of flows.
+// Short sums of tight rows, as material for rounding cuts (Marchand and Wolsey, Operations Research
+// 2001).
+//
+// Rounding loses most on an integer that is far from its bounds, so each added row cancels one
+// such. In a flow problem, adding the balance rows of neighbouring nodes cancels the flow between
+// them.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,9 @@
-// A set of nodes without the source must be entered if a node inside it is chosen (Wong, 1984). The
-// most violated set for each node comes from a maximum flow to it.
+// Directed cuts for reachability (Wong, 1984): if a node is chosen, some chosen arc must enter each
+// set that holds the node but not the source.
+//
+// Take the arcs' fractional values as capacities. If the maximum flow from the source to a node is
+// less than the node's own value, the minimum cut is such a set, and is violated. The flow is found
+// by shortest augmenting paths (Edmonds and Karp, 1972).
 #include <numeric>
 
 #include "relaxation/cuts.hpp"

@@ -1,4 +1,6 @@
-// Rows that every solution satisfies and the present fractional point does not.
+// Cutting planes: rows that every solution satisfies and the present fractional point does not.
+// Adding one moves the simplex off that point, and may raise its bound. Finding one is called
+// separation.
 #pragma once
 
 #include "propagators/reachability.hpp"

@@ -1,5 +1,10 @@
-// The LU factors of a sparse square matrix, by Markowitz's rule with threshold pivoting (Suhl and
-// Suhl, ORSA Journal on Computing 1990).
+// The LU factors of a sparse square matrix: Gaussian elimination, recorded as a lower and an upper
+// triangle, so that solving a system takes two substitutions.
+//
+// Elimination turns zeros into non-zeros (fill). Markowitz's rule limits that by pivoting in short
+// rows and columns, and a threshold rejects pivots so small that they would magnify rounding errors
+// (Suhl and Suhl, ORSA Journal on Computing 1990). We do not search for the best pair: we take a
+// shortest column, and then a short row in it.
 #pragma once
 
 #include "relaxation/sparse.hpp"

@@ -1,8 +1,11 @@
-// The inverse of a simplex basis: the factors of an earlier one, plus an outer product for each
-// pivot since.
+// The inverse of a simplex basis, which is never written out.
 //
-// Only tight rows and basic columns take part. A row with slack costs nothing, and in the
-// relaxations of combinatorial problems most rows have slack.
+// A pivot changes the inverse by a matrix of rank one. So we keep the LU factors of an earlier
+// basis and an outer product for each pivot since, and factorise again once the products cost more
+// than that would.
+//
+// Unlike a textbook basis, this one has only the tight rows and the basic columns. A row with slack
+// costs nothing, and in the relaxations of combinatorial problems most rows have slack.
 #pragma once
 
 #include "relaxation/factors.hpp"

@@ -1,4 +1,8 @@
-// The rows of a linear relaxation in exact integers, beside their floating-point image.
+// The rows of a linear relaxation, kept twice: in exact integers, from which all inferences are
+// made, and scaled in floating point for the simplex.
+//
+// A column is a variable of the model. A conditional constraint becomes a row by the big-M method:
+// for x in 0..10, b -> x <= 3 is x <= 3 + 7 (1 - b).
 #pragma once
 
 #include <array>
@@ -52,7 +56,7 @@ public:
         std::vector<Term> terms;
         Value low;  // a side that the constraint leaves open has the bound that the columns give
         Value high;
-        double reach;  // no partial sum is larger
+        double reach;  // bounds the magnitude of every partial sum of its terms
         double scale;
     };
 

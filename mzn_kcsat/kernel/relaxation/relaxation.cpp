@@ -95,7 +95,8 @@ bool Relaxation::add_cuts() {
     return add_rounding_cuts(polytope_, state_, random_) > 0;
 }
 
-// A better solution narrows the gap, and so can make the answer yes again.
+// Whether the last few rounds of cuts closed enough of the gap between the bound and the best
+// solution. A better solution narrows the gap, and so can make cutting worthwhile again.
 bool Relaxation::is_worth_rounding() const {
     const std::size_t rounds = bounds_by_round_.size();
     if (rounds < kPatience) return true;
@@ -104,6 +105,7 @@ bool Relaxation::is_worth_rounding() const {
     return rounds < kMostRounds && polytope_.value(0) - earlier >= kLeastProgress * gap;
 }
 
+// Propagates bounds on a sum of rows. Returns false on a conflict.
 bool Relaxation::enforce(const Inequality& inequality) {
     derivations_.resize(static_cast<std::size_t>(live_derivations_));
     Derivation derived{{}, inequality.bound, 0};
@@ -235,7 +237,7 @@ std::optional<Atom> Relaxation::branch() {
             }
         }
         state_.spend(columns.size());
-        resting_in_ = descent();
+        resting_in_ = backtrack_stamp();
         return std::nullopt;
     }
     const double value = polytope_.value(best);

@@ -1,7 +1,13 @@
 // A linear relaxation as a propagator, and as a guide to branching.
 //
-// The simplex suggests multiples of rows. Their sum is worked out in integers and propagated like
-// any linear inequality, so an error in floating point can only make an inference weaker.
+// Allow fractions, and the model's linear constraints form a linear program whose optimum bounds
+// the cost. The simplex solves it in floating point, which may err. So we take from it only a
+// multiplier for each row, add up those multiples in integers, and propagate the sum like any
+// linear inequality. From x + y >= 3 and x - y >= 1, that gives 2x >= 4. Any multipliers give a
+// valid sum, so an error can only make the inference weaker. OR-Tools' CP-SAT works the same way.
+//
+// To branch, it splits a variable with a fractional value: x = 2.4 into x <= 2 or x >= 3. It picks
+// the one whose splits have raised the bound most so far (pseudo-costs; Bénichou et al., 1971).
 #pragma once
 
 #include "core/network.hpp"
@@ -10,7 +16,7 @@
 
 namespace kcsat {
 
-// It watches nothing. Search schedules it when all else has come to rest.
+// It watches nothing. Search schedules it once the other propagators have reached a fixpoint.
 class Relaxation final : public Propagator {
 public:
     Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs,
@@ -25,8 +31,8 @@ public:
     bool is_due() const {
         return !is_abandoned_ && !is_resting() && (runs_left_ > 0 || epoch_ != state_.epoch());
     }
-    // Splits a variable with a fractional value. If there is none, the values become the phases,
-    // and it rests while search follows them: until the next backtrack.
+    // Splits a variable with a fractional value. If all values are whole, it saves them as phases
+    // for search to follow, and rests (is not solved again) until the next backtrack.
     std::optional<Atom> branch();
     // Its best bound so far on the cost at the root.
     std::optional<double> root_bound() const { return root_bound_; }
@@ -47,15 +53,16 @@ private:
         double cost;
         Index level;
     };
+    // A sum of rows that has propagated, kept so that its inferences can be explained.
     struct Derivation {
         std::vector<SumTerm<Value>> terms;
         Value bound;
-        Index first_detail;  // the notes on its inferences count on from here
+        Index first_detail;  // the reason for term i has the detail `first_detail + i`
     };
 
-    // The epoch counts decisions and backtracks, so only a backtrack moves this.
-    std::uint64_t descent() const { return state_.epoch() - state_.level(); }
-    bool is_resting() const { return resting_in_ == descent(); }
+    // Changes at each backtrack, but not at a decision, which adds one to both epoch and level.
+    std::uint64_t backtrack_stamp() const { return state_.epoch() - state_.level(); }
+    bool is_resting() const { return resting_in_ == backtrack_stamp(); }
     bool enforce(const Inequality& inequality);
     void learn_from_split(Simplex::Outcome outcome);
     bool add_cuts();

@@ -1,6 +1,12 @@
-// Mixed-integer rounding (Marchand and Wolsey, Operations Research 2001) of single rows, of short
-// sums of rows and of rows of the simplex tableau. Floating point only chooses what to round; the
-// rounding is exact.
+// Mixed-integer rounding cuts (Marchand and Wolsey, Operations Research 2001).
+//
+// Divide a row by some number and round it, which is valid because its variables are integers. At
+// its simplest, 2x + 2y <= 3 becomes x + y <= 1, which cuts off x = y = 0.75. Each variable is
+// first measured from its nearer bound, so that none is negative.
+//
+// We round single rows, short sums of rows, and rows of the simplex tableau, which gives Gomory's
+// cuts. Of those found, the deepest that are not nearly parallel are added. Floating point only
+// chooses what to round; the rounding is exact.
 #include "relaxation/aggregation.hpp"
 #include "relaxation/cuts.hpp"
 
@@ -178,7 +184,7 @@ private:
         Cut cut{{{}, bound}, 0, 0};
         for (const Index column : sums_.used()) {
             if (sums_[column] == 0) continue;
-            // The cost is loose in the simplex, where a cut could not count on its bounds.
+            // No cut may mention the cost, whose bounds in the simplex are looser than its own.
             if (column == 0) return;
             cut.inequality.terms.push_back({column, sums_[column]});
             cut.norm += std::pow(weighed(column, sums_[column]), 2);

@@ -70,7 +70,8 @@ void Simplex::rest_at_bound(Index variable) {
     values_[variable] = target;
 }
 
-// Works out how the basic variables answer `moves_`, and clears that.
+// Works out how far the basic variables move when the non-basic ones move by `moves_`, which it
+// clears. Textbooks call this FTRAN.
 void Simplex::trace_moves() {
     slack_moves_.clear();
     tight_moves_.clear();
@@ -119,6 +120,7 @@ void Simplex::settle() {
     apply_moves(1);
 }
 
+// Pricing: the basic variable that is furthest out of bounds, relative to its Devex weight.
 Index Simplex::choose_leaving() {
     Index best = kNone;
     double best_score = 0;
@@ -152,7 +154,8 @@ void Simplex::express_over_rows(Index leaving) {
     keep_members(inverse_.combine_rows(factors_), row_slopes_);
 }
 
-// Writes a basic variable in terms of the others. The slopes of basic columns mean nothing.
+// The pivot row: `slopes_` says how far the leaving variable moves for a unit move of each
+// non-basic one. Its entries for basic columns are to be ignored.
 void Simplex::express(Index leaving) {
     express_over_rows(leaving);
     slopes_.clear();
@@ -169,7 +172,9 @@ void Simplex::express(Index leaving) {
     }
 }
 
-// Variables whose whole range cannot mend the violation are passed, and later change ends.
+// The ratio test with bound flipping. Candidates come in order of cost per unit of repair. One that
+// cannot mend the remaining violation even by crossing its whole range is passed over, and `pivot`
+// flips it to its other bound.
 Index Simplex::choose_entering(double violation) {
     breakpoints_.clear();
     for (const Index variable : slopes_.used()) {
@@ -287,7 +292,7 @@ bool Simplex::factorise() {
     return basic_.size() == size;
 }
 
-// Leaves out what only rounding errors put there.
+// Copies the entries of basic columns and tight rows, except those so small that they are noise.
 void Simplex::keep_members(const Scatter<double>& vector, Entries& members) const {
     members.clear();
     for (const Index variable : vector.used()) {

@@ -1,8 +1,14 @@
-// The dual simplex method in floating point, with bound flipping and Devex pricing (Koberstein,
-// thesis, Paderborn 2005). Nothing it says is trusted: it only suggests multipliers for rows.
+// The dual simplex method in floating point, after Koberstein's thesis (Paderborn, 2005).
 //
-// Its variables are the columns, then the activity of each row. All have finite bounds, so every
-// basis is dual feasible once each other variable sits at the right end.
+// The variables are the columns, then the activity (the sum) of each row. Non-basic variables sit
+// at a bound, and determine the basic ones; a row whose activity is non-basic is called tight. The
+// dual method keeps the cost optimal while basic variables may be out of bounds. Each pivot picks
+// one that is (by Devex pricing) to leave the basis, and a non-basic one to enter in its place.
+// This suits search: after a bound changes, a few pivots usually mend the last basis.
+//
+// Here every variable has finite bounds, so any basis is dual feasible once each non-basic variable
+// sits at the right end, and no first phase is needed. Nothing that the method says is trusted: it
+// only suggests multipliers for rows.
 #pragma once
 
 #include "relaxation/inverse.hpp"
@@ -26,11 +32,10 @@ public:
     Index last_pivots() const { return last_pivots_; }
     const std::vector<Index>& basic_columns() const { return basic_; }
     const std::vector<Index>& tight_rows() const { return tight_; }
-    // Factors for rows, positive on their lower bounds. The first sum bounds column 0; the second,
-    // after Infeasible, cannot hold; and the third has no basic column but the given one.
-    Entries duals() const;
-    Entries ray() const;
-    Entries isolate(Index column);
+    // Each of these gives multipliers for rows; a positive one applies to the row's lower bound.
+    Entries duals() const;          // the sum bounds column 0
+    Entries ray() const;            // after Infeasible: the sum cannot hold (a Farkas certificate)
+    Entries isolate(Index column);  // the sum has no other basic column (a row of the tableau)
     std::uint64_t take_work() { return std::exchange(work_, 0) + inverse_.take_work(); }
 
 private:

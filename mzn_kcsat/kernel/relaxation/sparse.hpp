@@ -1,4 +1,5 @@
-// A vector of which few entries are used at a time.
+// Sparse vectors. `Entries` lists the non-zeros. `Scatter` adds to any place in constant time, and
+// remembers which places it used, so that reading and clearing it cost only as much as those.
 #pragma once
 
 #include <algorithm>

@@ -1,6 +1,9 @@
-// A set of nodes must be left if a node inside it and one outside are both visited (Dantzig,
-// Fulkerson and Johnson, 1954). The sets tried are those that joining the heaviest arcs first
-// makes.
+// Subtour elimination cuts (Dantzig, Fulkerson and Johnson, 1954).
+//
+// One arc into and out of each node still allows two separate loops. So some arc must leave any set
+// of nodes, provided that a node inside it and one outside are both visited. There are too many
+// sets to list. We join nodes along the arcs of greatest value first, as Kruskal's algorithm does,
+// and test each group that forms. That is quicker than a minimum cut, but may miss a violated set.
 #include <numeric>
 
 #include "relaxation/cuts.hpp"
@@ -65,9 +68,9 @@ private:
 
     bool try_set(const std::vector<bool>& inside) {
         const Index member = most_visited(inside, true);
-        const Index stranger = most_visited(inside, false);
-        if (stranger == kNone) return false;
-        double shortfall = 1 - skipped_[member] - skipped_[stranger];
+        const Index outsider = most_visited(inside, false);
+        if (outsider == kNone) return false;
+        double shortfall = 1 - skipped_[member] - skipped_[outsider];
         for (const Flow& arc : support_) {
             if (inside[arc.from] && !inside[arc.to]) shortfall -= arc.flow;
         }
@@ -77,9 +80,9 @@ private:
         std::vector<WeightedVariable> terms;
         for (const Digraph::Arc& arc : tour_.arcs) {
             const bool is_within = inside[arc.from] == side && inside[arc.to] == side;
-            const bool excuses = arc.from == arc.to && (arc.to == member || arc.to == stranger);
-            if (is_within != excuses)
-                terms.push_back({excuses ? -1 : 1, Variable::of(arc.literal)});
+            const bool is_skip = arc.from == arc.to && (arc.to == member || arc.to == outsider);
+            if (is_within != is_skip)
+                terms.push_back({is_skip ? -1 : 1, Variable::of(arc.literal)});
         }
         state_.spend(tour_.arcs.size() + 8 * terms.size());
         std::optional<Inequality> cut =
