@@ -1,4 +1,4 @@
 predicate kcsat_circuit(array [int] of var int: successors, int: first);
 
-predicate fzn_circuit(array [int] of var int: x) =
-  if length(x) = 0 then true else kcsat_circuit(x, min(index_set(x))) endif;
+predicate fzn_circuit(array [int] of var int: xs) =
+  if length(xs) = 0 then true else kcsat_circuit(xs, min(index_set(xs))) endif;

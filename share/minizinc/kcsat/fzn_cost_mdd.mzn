@@ -1,7 +1,7 @@
 include "kcsat_walk.mzn";
 
 predicate fzn_cost_mdd(
-  array [int] of var int: x, int: N, array [int] of int: level,
-  int: E, array [int] of int: from, array [int] of set of int: label, array [int] of int: cost,
-  array [int] of int: to, var int: totalcost
-) = kcsat_walk(x, from, label, to, cost, 1, {0}, totalcost);
+  array [int] of var int: xs, int: N, array [int] of int: level, int: E, array [int] of int: from,
+  array [int] of set of int: label, array [int] of int: cost, array [int] of int: to,
+  var int: total_cost
+) = kcsat_walk(xs, from, label, to, cost, 1, {0}, total_cost);

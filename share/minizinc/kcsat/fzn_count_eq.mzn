@@ -1,8 +1,8 @@
 include "kcsat_loads.mzn";
 
-predicate fzn_count_eq(array [int] of var int: x, var int: y, var int: c) =
-  if is_fixed(y) then
-    c in 0..length(x) /\ kcsat_loads(x, [1 | i in index_set(x)], [fix(y)], [c])
+predicate fzn_count_eq(array [int] of var int: xs, var int: value, var int: n) =
+  if is_fixed(value) then
+    n in 0..length(xs) /\ kcsat_loads(xs, [1 | i in index_set(xs)], [fix(value)], [n])
   else
-    c = sum (item in x) (bool2int(item = y))
+    n = sum (item in xs) (bool2int(item = value))
   endif;

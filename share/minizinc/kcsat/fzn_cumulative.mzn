@@ -1,7 +1,6 @@
-predicate kcsat_cumulative(
-  array [int] of var int: s, array [int] of var int: d, array [int] of var int: r, var int: b
-);
+include "kcsat_cumulative.mzn";
 
 predicate fzn_cumulative(
-  array [int] of var int: s, array [int] of var int: d, array [int] of var int: r, var int: b
-) = kcsat_cumulative(s, d, r, b);
+  array [int] of var int: start, array [int] of var int: duration, array [int] of var int: resource,
+  var int: capacity
+) = kcsat_cumulative(start, duration, resource, capacity);

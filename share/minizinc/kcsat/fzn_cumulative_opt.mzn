@@ -1,8 +1,10 @@
-include "fzn_cumulative.mzn";
+include "kcsat_cumulative.mzn";
 
 % An absent task demands nothing.
 predicate fzn_cumulative_opt(
-  array [int] of var opt int: s, array [int] of var int: d, array [int] of var int: r, var int: b
+  array [int] of var opt int: start, array [int] of var int: duration,
+  array [int] of var int: resource, var int: capacity
 ) = kcsat_cumulative(
-  [deopt(start) | start in s], d, [occurs(s[i]) * r[i] | i in index_set(s)], b
+  [deopt(time) | time in start], duration,
+  [occurs(start[i]) * resource[i] | i in index_set(start)], capacity
 );

@@ -1,4 +1,4 @@
 predicate kcsat_disjunctive_strict(array [int] of var int: s, array [int] of var int: d);
 
-predicate fzn_disjunctive_strict(array [int] of var int: s, array [int] of var int: d) =
-  kcsat_disjunctive_strict(s, d);
+predicate fzn_disjunctive_strict(array [int] of var int: start, array [int] of var int: duration) =
+  kcsat_disjunctive_strict(start, duration);

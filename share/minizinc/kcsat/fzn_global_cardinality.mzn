@@ -1,8 +1,8 @@
 include "kcsat_loads.mzn";
 
 predicate fzn_global_cardinality(
-  array [int] of var int: x, array [int] of int: cover, array [int] of var int: counts
+  array [int] of var int: xs, array [int] of int: cover, array [int] of var int: count
 ) =
-  forall (total in counts) (total in 0..length(x)) /\
-  kcsat_loads(x, [1 | i in index_set(x)], cover, counts) /\
-  sum(counts) <= length(x);
+  forall (total in count) (total in 0..length(xs)) /\
+  kcsat_loads(xs, [1 | i in index_set(xs)], cover, count) /\
+  sum (i in kcsat_one_place_per_value(cover)) (count[i]) <= length(xs);

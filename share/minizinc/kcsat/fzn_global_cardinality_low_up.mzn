@@ -1,6 +1,6 @@
 include "kcsat_loads.mzn";
 
 predicate fzn_global_cardinality_low_up(
-  array [int] of var int: x, array [int] of int: cover,
-  array [int] of int: lbound, array [int] of int: ubound
-) = kcsat_load_limits(x, [1 | i in index_set(x)], cover, lbound, ubound);
+  array [int] of var int: xs, array [int] of int: cover, array [int] of int: lower_bound,
+  array [int] of int: upper_bound
+) = kcsat_load_limits(xs, [1 | i in index_set(xs)], cover, lower_bound, upper_bound);

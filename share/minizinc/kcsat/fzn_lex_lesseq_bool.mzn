@@ -1,4 +1,4 @@
 include "kcsat_lex.mzn";
 
-predicate fzn_lex_lesseq_bool(array [int] of var bool: x, array [int] of var bool: y) =
-  kcsat_lex_bool(x, y, 1);
+predicate fzn_lex_lesseq_bool(array [int] of var bool: xs, array [int] of var bool: ys) =
+  kcsat_lex_bool(xs, ys, 1);

@@ -1,4 +1,4 @@
 include "kcsat_lex.mzn";
 
-predicate fzn_lex_lesseq_int(array [int] of var int: x, array [int] of var int: y) =
-  kcsat_lex_int(x, y, 1);
+predicate fzn_lex_lesseq_int(array [int] of var int: xs, array [int] of var int: ys) =
+  kcsat_lex_int(xs, ys, 1);

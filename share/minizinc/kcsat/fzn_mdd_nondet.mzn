@@ -1,6 +1,6 @@
 include "kcsat_walk.mzn";
 
 predicate fzn_mdd_nondet(
-  array [int] of var int: x, int: N, array [int] of int: level,
-  int: E, array [int] of int: from, array [int] of set of int: label, array [int] of int: to
-) = kcsat_free_walk(x, from, label, to, 1, {0});
+  array [int] of var int: xs, int: N, array [int] of int: level, int: E, array [int] of int: from,
+  array [int] of set of int: label, array [int] of int: to
+) = kcsat_free_walk(xs, from, label, to, 1, {0});

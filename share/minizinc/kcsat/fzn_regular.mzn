@@ -1,5 +1,5 @@
 include "kcsat_regular.mzn";
 
 predicate fzn_regular(
-  array [int] of var int: x, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F
-) = kcsat_regular(x, 1..S, array1d(d), q0, F);
+  array [int] of var int: xs, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F
+) = kcsat_regular(xs, 1..S, array1d(d), q0, F);

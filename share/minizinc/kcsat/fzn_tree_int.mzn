@@ -1,6 +1,6 @@
 include "kcsat_graphs.mzn";
 
 predicate fzn_tree(
-  int: N, int: E, array [int] of int: from, array [int] of int: to,
-  var int: r, array [int] of var bool: ns, array [int] of var bool: es
-) = kcsat_tree(from, to, es, ns, kcsat_first(ns), r, 0);
+  int: N, int: E, array [int] of int: from, array [int] of int: to, var int: root,
+  array [int] of var bool: ns, array [int] of var bool: es
+) = kcsat_tree(from, to, es, ns, kcsat_first(ns), root, 0);

@@ -1,4 +1,4 @@
-include "fzn_cumulative.mzn";
+include "kcsat_cumulative.mzn";
 
 % The rectangles that cross one line must fit along it. That is implied, but no two of them show it.
 predicate kcsat_fit_across(

@@ -1,8 +1,4 @@
 % No half-reified (`_imp`) builtin may be declared here. MiniZinc would also use it where a false
 % result helps, as in `z * (x + y <= 2) >= -1`, and the FlatZinc would gain solutions.
 
-% The standard library has no reified form, so it would refuse xorall and iffall inside a formula.
-predicate array_bool_xor_reif(array [int] of var bool: as, var bool: r);
-
-% A variable selector that the standard library lacks.
-annotation random_order;
+include "kcsat_declarations.mzn";

@@ -1,0 +1,7 @@
+include "kcsat_reified_graphs.mzn";
+
+predicate fzn_dconnected_reif(
+  array [int] of int: from, array [int] of int: to, array [int] of var bool: ns,
+  array [int] of var bool: es, var bool: b
+) =
+  b <-> kcsat_is_reachable(from, to, es, ns, kcsat_likely_root(from, to, es, ns), true);

@@ -1,0 +1,11 @@
+include "kcsat_reified_graphs.mzn";
+
+predicate fzn_dsteiner_reif(
+  int: N, int: E, array [int] of int: from, array [int] of int: to, array [int] of int: w,
+  var int: root, array [int] of var bool: ns, array [int] of var bool: es, var int: weight_bound,
+  var bool: b
+) =
+  b <-> (
+    kcsat_is_tree(from, to, es, ns, root, true) /\
+    weight_bound = sum (e in 1..E) (w[e] * es[e])
+  );

@@ -1,0 +1,7 @@
+include "kcsat_reified_walks.mzn";
+
+predicate fzn_regular_reif(
+  array [int] of var int: xs, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F,
+  var bool: b
+) =
+  b <-> kcsat_dfa_accepts(xs, d, q0, F);
