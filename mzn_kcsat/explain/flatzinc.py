@@ -8,7 +8,6 @@ from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.explain.parts import names_among
 from mzn_kcsat.explain.sources import SourceFile
 from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
-from mzn_kcsat.explain.tokens import items_of
 from mzn_kcsat.formats.flatzinc.lower import lower
 from mzn_kcsat.formats.flatzinc.reader import parse_source
 from mzn_kcsat.formats.flatzinc.syntax import Expression
@@ -16,6 +15,7 @@ from mzn_kcsat.model.constraint import TRUE, Condition, Constraint
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.system.files import read_text
+from mzn_kcsat.toolchain.tokens import items_of
 
 
 class FlatZincSubject(Subject):

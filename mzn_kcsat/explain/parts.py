@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from mzn_kcsat.explain.tokens import Token, Tokens, split_at
+from mzn_kcsat.toolchain.tokens import Token, Tokens, split_at
 
 _LOOSER_THAN_AND = {"<->", "->", "<-", "\\/", "xor"}
 _MARKERS = {"redundant_constraint", "symmetry_breaking_constraint", "implied_constraint"}

@@ -7,15 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.explain.tokens import Tokens, calls_in, items_of, split_at
 from mzn_kcsat.system.files import read_text
 from mzn_kcsat.toolchain.library import library_folder
+from mzn_kcsat.toolchain.tokens import REFLECTION, Tokens, calls_in, items_of, split_at
 
-# Through these a constraint can see what MiniZinc has made of the ones before it.
-_REFLECTION = {
-    *("lb", "ub", "dom", "lb_array", "ub_array", "dom_array", "dom_bounds_array", "dom_size"),
-    *("is_fixed", "fix", "has_bounds", "has_ub_set", "is_same"),
-}
 # Globals that lose little by being reified.
 _LIGHT_GLOBALS = {"count", "element", "table"}
 
@@ -91,7 +86,7 @@ class Sources:
         elif keyword in ("predicate", "function"):
             name = item[1] if keyword == "predicate" else split_at(item, [":"])[1][0]
             self._callees.setdefault(name.text, set()).update(called)
-        if keyword != "output" and not called.isdisjoint(_REFLECTION):
+        if keyword != "output" and not called.isdisjoint(REFLECTION):
             self.uses_reflection = True
 
     def _is_in_library(self, path: Path) -> bool:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from mzn_kcsat.explain.parts import Generator, Part
 from mzn_kcsat.explain.sources import Edit, SourceFile, Sources
-from mzn_kcsat.explain.tokens import Tokens
 from mzn_kcsat.system.files import write_whole
+from mzn_kcsat.toolchain.tokens import Tokens
 
 SWITCHES = "kcsat_switches"
 # The label of an index that runs over variables, whose names change from one variant to the next.

@@ -3,7 +3,7 @@
 import pytest
 
 from mzn_kcsat.explain.parts import divide
-from mzn_kcsat.explain.tokens import items_of
+from mzn_kcsat.toolchain.tokens import items_of
 
 
 def parts_of(expression):

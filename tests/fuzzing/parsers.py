@@ -19,8 +19,8 @@ import click
 
 from fuzzing.mutation import mutated
 from mzn_kcsat.errors import InternalError, KcsatError
-from mzn_kcsat.explain.tokens import calls_in, items_of
 from mzn_kcsat.system.files import read_text
+from mzn_kcsat.toolchain.tokens import calls_in, items_of
 from support.formats import FORMATS, Format, prepare
 
 _HANG_SECONDS = 20  # of processor time

@@ -1,6 +1,6 @@
 """Cuts MiniZinc text into items, and those into tokens nested by their brackets.
 
-This is no parser. The text has been through one already, so nothing here looks for faults.
+This is no parser. MiniZinc reads the same text, so nothing here looks for faults.
 """
 
 import re
@@ -22,6 +22,11 @@ _IN_ASCII = {
     "\N{ELEMENT OF}": "in",
 }
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "if": "endif"}
+# Through these a constraint can see what MiniZinc has made of the ones before it.
+REFLECTION = {
+    *("lb", "ub", "dom", "lb_array", "ub_array", "dom_array", "dom_bounds_array", "dom_size"),
+    *("is_fixed", "fix", "has_bounds", "has_ub_set", "is_same"),
+}
 
 
 class Token(NamedTuple):
