@@ -70,11 +70,10 @@ def check_minizinc() -> str:
         raise Fault(f"{program} is not MiniZinc", _GET_MINIZINC)
     if (int(version[2]), int(version[3])) < _OLDEST_MINIZINC:
         raise Fault(f"{program} is version {version[1]}, which is too old", _GET_MINIZINC)
-    if fault := _type_error(
-        {"id": "probe", "name": "probe", "version": "0", "executable": program}
-    ):
+    done = _check_globals({"id": "probe", "name": "probe", "version": "0", "executable": program})
+    if done.returncode:
         fix = "unset MZN_STDLIB_DIR" if "MZN_STDLIB_DIR" in os.environ else "reinstall MiniZinc"
-        raise Fault(f"{program} cannot read its standard library: {fault}", fix)
+        raise Fault(f"{program} cannot read its standard library: {_complaint(done)}", fix)
     return f"{version[1]}, at {program}"
 
 
@@ -87,8 +86,15 @@ def check_library() -> str:
     gone = [path.name for path in installed_files() if path.parent == folder and not path.exists()]
     if gone:
         raise Fault(f"{folder} lacks {', '.join(gone)}", reinstall_command())
-    if fault := _type_error(installed_configuration()):
-        raise Fault(f"MiniZinc cannot read {folder}: {fault}", reinstall_command())
+    done = _check_globals(installed_configuration())
+    if done.returncode:
+        raise Fault(f"MiniZinc cannot read {folder}: {_complaint(done)}", reinstall_command())
+    # Not by -Werror, which MiniZinc 2.6 ignores when it only checks a model.
+    if warning := re.search(r"^Warning: (.*)", done.stderr, re.M):
+        raise Fault(
+            f"MiniZinc warns about {folder}, so models fail under -Werror: {warning[1]}",
+            f"{reinstall_command()}; if the warning stays, this MiniZinc needs a newer kcsat",
+        )
     return str(folder)
 
 
@@ -149,11 +155,10 @@ def _seen_by_minizinc(name: str) -> dict[str, Any]:
         return {}
 
 
-def _type_error(configuration: dict[str, Any]) -> str | None:
+def _check_globals(configuration: dict[str, Any]) -> children.CompletedProcess[str]:
     with temporary_configuration(configuration) as solver:
         flags = ("--solver", str(solver), "--model-check-only")
-        done = _run_model(solver.parent, 'include "globals.mzn";\n', *flags)
-    return _complaint(done) if done.returncode else None
+        return _run_model(solver.parent, 'include "globals.mzn";\n', *flags)
 
 
 def _run_model(folder: Path, text: str, *flags: str) -> children.CompletedProcess[str]:

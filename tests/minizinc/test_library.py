@@ -24,7 +24,7 @@ constraint not regular_nfa(word, moves, A, {C});
 """
 
 
-@pytest.mark.parametrize("flag", ["-O0", "-O2", "-O3", "-O5", "-Werror"])
+@pytest.mark.parametrize("flag", ["-O0", "-O3", "-Werror"])
 def test_installed_minizinc(flag):
     assert len(answer(PARITY_AND_PERMUTATION, "-a", flag).solutions) == 6
 

@@ -150,13 +150,15 @@ def test_a_wrong_standard_library(tmp_path, monkeypatch):
     [
         ("kernel/_native.*.so", "damaged", "kcsat: a module does not load"),
         ("share/minizinc/kcsat/fzn_circuit.mzn", "predicate (", "Library: MiniZinc cannot read"),
+        # MiniZinc warns if a library replaces a global's own file.
+        ("share/minizinc/kcsat/knapsack.mzn", "", "Library: MiniZinc warns about"),
         ("share", None, "Library: kcsat's MiniZinc library is missing"),
     ],
 )
 def test_a_damaged_package(tmp_path, pattern, content, fault):
     package = shutil.copytree(Path(mzn_kcsat.__file__).parent, tmp_path / "mzn_kcsat")
     shutil.copytree(library_folder("kcsat"), package / "share/minizinc/kcsat", dirs_exist_ok=True)
-    (victim,) = package.glob(pattern)
+    victim = next(package.glob(pattern), package / pattern)
     if content is None:
         shutil.rmtree(victim)
     else:
