@@ -18,8 +18,8 @@ Reason Clauses::attach(const std::vector<Lit>& literals, Index glue) {
     }
     if (arena_.size() + literals.size() + Clause::kHeader >= kBinary) throw std::bad_alloc();
     const ClauseRef ref = size_of(arena_);
-    arena_.insert(arena_.end(),
-                  {Lit{size_of(literals)}, Lit{glue > 0 ? Clause::kLearnt : 0}, Lit{2}});
+    arena_.insert(arena_.end(), {Lit{size_of(literals)}, Lit{glue > 0 ? Clause::kLearnt : 0},
+                                 Lit{Clause::kWatched}});
     arena_.insert(arena_.end(), literals.begin(), literals.end());
     if (glue > 0) {
         (*this)[ref].set_glue(glue);
@@ -30,61 +30,79 @@ Reason Clauses::attach(const std::vector<Lit>& literals, Index glue) {
     return {Reason::Kind::Clause, ref, 0};
 }
 
+// Every watch on the falsified literal either stays or moves to another literal. Those that stay
+// are packed towards the front of the list, in their order, so one pass does it.
 [[gnu::flatten]] bool Clauses::propagate(Lit literal) {
     const Lit falsified = ~literal;
     if (falsified.code >= watches_.size()) return true;
-    std::vector<Watch>& list = watches_[falsified.code];
-    const std::int8_t* const truth = state_.truth_table();
-    Watch* kept = list.data();
-    const Watch* next = kept;
-    const Watch* const end = next + list.size();
-    std::size_t work = 2 + list.size() / 2;
-    bool consistent = true;
-    while (next != end) {
-        const Watch current = *kept++ = *next++;
-        if (truth[current.blocker.code] > 0) continue;
-        if (current.ref == kBinary) {
-            if (state_.assign(current.blocker, Reason::implied_by(literal))) continue;
-            consistent = false;
-            break;
-        }
-        work += 2;
-        const Clause clause = (*this)[current.ref];
-        const Lit other{clause[0].code ^ clause[1].code ^ falsified.code};
-        kept[-1].blocker = other;
-        if (truth[other.code] > 0) continue;
-
-        Lit* const middle = clause.begin() + clause.cursor();
-        Lit* const last = clause.end();
-        Lit* candidate = middle;
-        while (candidate != last && truth[candidate->code] < 0) ++candidate;
-        if (candidate == last) {
-            candidate = clause.begin() + 2;
-            while (candidate != middle && truth[candidate->code] < 0) ++candidate;
-            if (candidate == middle) candidate = nullptr;
-        }
-        clause[0] = other;
-        if (candidate != nullptr) {
-            clause.cursor() = static_cast<Index>(candidate - clause.begin());
-            clause[1] = *candidate;
-            *candidate = falsified;
-            watches_[clause[1].code].push_back({other, current.ref});
-            --kept;
-            continue;
-        }
-        clause[1] = falsified;
-        work += clause.size() / 4;
-        if (!state_.assign(other, {Reason::Kind::Clause, current.ref, 0})) {
-            consistent = false;
-            break;
+    std::vector<Watch>& watches = watches_[falsified.code];
+    state_.spend(2 + watches.size() / 2);
+    const Truth truth(state_);
+    auto kept = watches.begin();
+    for (auto at = kept, end = watches.end(); at != end; ++at) {
+        Watch entry = *at;
+        const Visit result = visit(entry, falsified, truth);
+        if (result == Visit::Moved) continue;
+        *kept++ = entry;
+        if (result == Visit::Conflict) {
+            watches.erase(kept, at + 1);  // the watches not yet visited all stay
+            return false;
         }
     }
-    while (next != end) *kept++ = *next++;
-    list.resize(static_cast<std::size_t>(kept - list.data()));
-    state_.spend(work);
-    return consistent;
+    watches.erase(kept, watches.end());
+    return true;
 }
 
+// One of a clause's two watched literals is now false. Tries the cheapest remedies first.
+inline Clauses::Visit Clauses::visit(Watch& entry, Lit falsified, Truth truth) {
+    // A true blocker satisfies the clause, which need not even be read.
+    if (truth.is_true(entry.blocker)) return Visit::Stayed;
+    // In a binary clause, the blocker is all that is left.
+    if (entry.ref == kBinary) return imply(entry.blocker, Reason::implied_by(~falsified));
+
+    // The other watched literal may satisfy the clause. In any case it is the next blocker.
+    state_.spend(2);
+    const Clause clause = (*this)[entry.ref];
+    const Lit partner = clause[0] == falsified ? clause[1] : clause[0];
+    entry.blocker = partner;
+    if (truth.is_true(partner)) return Visit::Stayed;
+
+    // The partner goes first, where a reason has the literal that it implies.
+    clause[0] = partner;
+    clause[1] = falsified;
+    if (Lit* const replacement = find_replacement(clause, truth)) {
+        std::swap(clause[1], *replacement);
+        watches_[clause[1].code].push_back(entry);
+        return Visit::Moved;
+    }
+
+    // Every literal but the partner is false: the clause is unit, or in conflict.
+    state_.spend(clause.size() / 4);
+    return imply(partner, {Reason::Kind::Clause, entry.ref, 0});
+}
+
+inline Clauses::Visit Clauses::imply(Lit literal, Reason reason) {
+    return state_.assign(literal, reason) ? Visit::Stayed : Visit::Conflict;
+}
+
+// An unwatched literal that is not false, or null. The search goes once round the unwatched
+// literals, from where the last one succeeded.
+inline Lit* Clauses::find_replacement(Clause clause, Truth truth) {
+    const auto first_not_false = [&](Index from, Index to) -> Lit* {
+        for (Index at = from; at < to; ++at) {
+            if (truth.is_false(clause[at])) continue;
+            clause.cursor() = at;
+            return &clause[at];
+        }
+        return nullptr;
+    };
+    const Index start = clause.cursor();
+    Lit* const found = first_not_false(start, clause.size());
+    return found != nullptr ? found : first_not_false(Clause::kWatched, start);
+}
+
+// Removes the watches of the clauses from `start` on, which are about to move in the arena. With
+// `everything`, the binary clauses that are satisfied go too.
 void Clauses::unwatch_from(ClauseRef start, bool everything) {
     std::vector<bool> affected(watches_.size(), everything);
     for (ClauseRef ref = start; ref < arena_.size(); ref += Clause::kHeader + (*this)[ref].size()) {
@@ -143,7 +161,7 @@ void Clauses::compact(bool everything) {
             std::copy(clause.words_, clause.begin() + size, moved.words_);
         }
         moved.words_[0].code = size;
-        moved.cursor() = 2;
+        moved.cursor() = Clause::kWatched;
         watch(moved[0], moved[1], target);
         if (moved.is_learnt()) learnts_.push_back(target);
         target += Clause::kHeader + size;

@@ -1,4 +1,21 @@
-// Clauses in one arena, with two watched literals each. Binary clauses live in the watch lists.
+// Clauses and unit propagation: if all but one literal of a clause are false, the last is true.
+//
+// Each clause watches two of its literals, and is visited only when one of them becomes false
+// (Moskewicz et al., Chaff, DAC 2001). Say (a or b or c) watches a and b. When a becomes false, its
+// watch moves to c. When b does too, its watch has nowhere to go, so c is implied. Backtracking
+// only unassigns literals, so it leaves the watches as they are.
+//
+// Three refinements save reading memory, which is where the time goes:
+//
+// - A watch carries a blocker, another literal of its clause. While that is true, the clause is not
+//   read (Chu, Harwood and Stuckey, "Cache conscious data structures for Boolean satisfiability
+//   solvers", 2009; MiniSat 2.1).
+// - A binary clause is only its two watches, each with the other literal as its blocker.
+// - A clause saves the position at which it last found a literal to watch. The next search starts
+//   there, so that a long run of false literals is not read again and again (Gent, JAIR 2013).
+//
+// We owe this combination to Armin Biere's CaDiCaL. Clauses of three or more literals lie end to
+// end in one array, the arena.
 #pragma once
 
 #include <vector>
@@ -10,10 +27,11 @@ namespace kcsat {
 
 using ClauseRef = Index;
 
-// A view of a clause in the arena: three header words, then the literals.
+// A view of a clause in the arena: its size, its flags and glue, its cursor, then its literals.
 class Clause {
 public:
     static constexpr Index kHeader = 3;
+    static constexpr Index kWatched = 2;  // the watched literals come first
 
     explicit Clause(Lit* words) : words_(words) {}
 
@@ -44,7 +62,7 @@ private:
     static constexpr Index kGlueShift = 5;
 
     bool has(Index flag) const { return (words_[1].code & flag) != 0; }
-    // Where the last search for a watch ended (Gent 2013): long clauses are not rescanned.
+    // The saved position: where the last search for a literal to watch ended.
     Index& cursor() const { return words_[2].code; }
 
     Lit* words_;
@@ -57,7 +75,8 @@ public:
     // Stores two or more literals and watches the first two. Returns the reason that the clause
     // gives for its first literal. A glue of 0 makes it permanent.
     Reason attach(const std::vector<Lit>& literals, Index glue);
-    // Visits the clauses in which `literal` has just made a watched literal false.
+    // Visits the clauses that watch the negation of `literal`, which has just become true. Returns
+    // false on a conflict.
     bool propagate(Lit literal);
 
     ProofLog& proof() { return proof_; }
@@ -81,6 +100,22 @@ private:
         ClauseRef ref;
     };
 
+    // What became of a watch. After a conflict it stays too.
+    enum class Visit : std::uint8_t { Stayed, Moved, Conflict };
+    // The values of literals through one pointer, which can stay in a register during a pass.
+    class Truth {
+    public:
+        explicit Truth(const State& state) : table_(state.truth_table()) {}
+        bool is_true(Lit literal) const { return table_[literal.code] > 0; }
+        bool is_false(Lit literal) const { return table_[literal.code] < 0; }
+
+    private:
+        const std::int8_t* table_;
+    };
+
+    Visit visit(Watch& entry, Lit falsified, Truth truth);
+    Visit imply(Lit literal, Reason reason);
+    static Lit* find_replacement(Clause clause, Truth truth);
     void watch(Lit first, Lit second, ClauseRef ref);
     void log_strengthening(Clause clause);
     void unwatch_from(ClauseRef start, bool everything);
