@@ -16,7 +16,7 @@ from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.formats.reading import read_model
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.setup import build_encoding
+from mzn_kcsat.search.planning import build_encoding
 from mzn_kcsat.system.files import write_whole
 
 CHAIN = Path(__file__).resolve().parents[1] / "examples" / "chain.mzn"

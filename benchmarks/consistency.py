@@ -12,15 +12,15 @@ from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper import chain, connected_row_convex, partial_k_tree
-from mzn_kcsat.search.run import Run
+from mzn_kcsat.search.solver import Solver
 
 
 def measure(model: Model, k: int) -> str:
     started = time.process_time()
-    run = Run(model, Settings(consistency=k, free_search=True))
-    for _ in run.solutions():
+    solver = Solver(model, Settings(consistency=k, free_search=True))
+    for _ in solver.solutions():
         pass
-    conflicts = run.engine_statistics.get("failures", 0)
+    conflicts = solver.statistics().get("failures", 0)
     return f"{conflicts:>9} {time.process_time() - started:7.2f} s"
 
 

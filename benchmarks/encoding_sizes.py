@@ -7,7 +7,7 @@ from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.setup import build_encoding
+from mzn_kcsat.search.planning import build_encoding
 
 ENCODINGS = ("direct", "support", "order", "log", "auto")
 

@@ -14,12 +14,12 @@ from pathlib import Path
 
 from pysat.solvers import Cadical195
 
+from mzn_kcsat.backends.choice import sat_backend
 from mzn_kcsat.encoding.cnf import Cnf
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.reader import read_flatzinc
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.sat_solvers import sat_solver
-from mzn_kcsat.search.setup import build_encoding
+from mzn_kcsat.search.planning import build_encoding
 
 # As lists, all the clauses of a large model at once would take gigabytes.
 CLAUSES_PER_CALL = 500_000
@@ -37,9 +37,9 @@ def time_encoding(path: Path, settings: Settings) -> tuple[float, Cnf]:
     model = read_flatzinc(str(path)).model
     started = time.process_time()
     cnf = build_encoding(model, settings).cnf
-    solver = sat_solver(cnf, settings)
+    solver = sat_backend(cnf, settings)
     seconds = time.process_time() - started
-    solver.close()
+    solver.stop()
     return seconds, cnf
 
 

@@ -18,7 +18,7 @@ from mzn_kcsat.errors import InternalError, KcsatError
 from mzn_kcsat.kernel import _cnf
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.model.output import FlatModel
-from mzn_kcsat.search.setup import build_encoding
+from mzn_kcsat.search.planning import build_encoding
 from mzn_kcsat.system.files import write_whole
 
 if TYPE_CHECKING:

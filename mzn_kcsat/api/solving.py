@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 import time
 import weakref
@@ -11,17 +10,17 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
-from enum import Enum
 from typing import TYPE_CHECKING, Any
 
 from mzn_kcsat.api.by_hand import Csp, as_model
 from mzn_kcsat.api.options import SolvingOptions, seconds_of, settings_from
 from mzn_kcsat.api.values import Solution, SolutionReader, read_solution
+from mzn_kcsat.backends.threads import prepare_thread
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search import run
-from mzn_kcsat.search.threads import prepare_thread
+from mzn_kcsat.search.solver import Budget, Solver
+from mzn_kcsat.search.status import Status as Status
 from mzn_kcsat.system.stopping import call_until
 
 if TYPE_CHECKING:
@@ -29,16 +28,6 @@ if TYPE_CHECKING:
 
 # Search sees a deadline by itself within this time. Only then is it cut short.
 _GRACE_SECONDS = 0.2
-
-
-class Status(Enum):
-    """What is known of a model."""
-
-    UNKNOWN = "unknown"
-    SATISFIED = "satisfied"
-    OPTIMAL = "optimal"
-    ALL_SOLUTIONS = "all solutions"
-    UNSATISFIABLE = "unsatisfiable"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,15 +64,15 @@ class Search(Iterator[Solution]):
     def __init__(self, model: Model, settings: Settings, seconds: float) -> None:
         self._started = time.monotonic()
         self._ended: float | None = None
-        self._run = run.Run(model, settings)
-        self._run.deadline = self._started + seconds
-        self._found = self._run.solutions()
+        self._deadline = self._started + seconds
+        self._solver = Solver(model, settings)
+        self._found = self._solver.solutions(budget=Budget(deadline=self._deadline))
         self._reader = SolutionReader(model)
         self._last_read: tuple[array[int], Solution] | None = None
         self._turn = threading.RLock()
         self._is_searching = False
         # Also runs at exit, when a thread that is still in the kernel would abort the process.
-        self._release = weakref.finalize(self, _release, self._found, self._run, self._reader)
+        self._release = weakref.finalize(self, _release, self._found, self._solver, self._reader)
 
     def __next__(self) -> Solution:
         with self._turn:
@@ -101,16 +90,14 @@ class Search(Iterator[Solution]):
     def result(self) -> Result:
         """What is known so far. Any thread may read it, at any time."""
         # The verdict first: the solution that it speaks of is then in place.
-        verdict, bound, values = self._run.status, self._run.objective_bound, self._run.best
-        model, last_read = self._run.model, self._last_read
+        status, board = self._solver.status, self._solver.board
+        bound, values = board.objective_bound, board.best
+        model, last_read = self._solver.model, self._last_read
         if values is not None and (last_read is None or last_read[0] is not values):
             self._last_read = last_read = (values, read_solution(model, values))
         solution = None if last_read is None else last_read[1]
-        status = Status.UNKNOWN if solution is None else Status.SATISFIED
-        if verdict is run.Status.UNSATISFIABLE:
-            status = Status.UNSATISFIABLE
-        elif verdict is run.Status.COMPLETE:
-            status = Status.ALL_SOLUTIONS if model.objective is None else Status.OPTIMAL
+        if status is Status.UNKNOWN and solution is not None:
+            status = Status.SATISFIED
         objective = None if solution is None else solution.objective
         return Result(
             status=status,
@@ -118,12 +105,13 @@ class Search(Iterator[Solution]):
             objective=objective,
             bound=objective if status is Status.OPTIMAL else bound,
             statistics=self._statistics(),
-            warning=self._run.warning,
+            warning=self._solver.warning,
         )
 
     def close(self) -> None:
         """End the search, with its threads and processes. Any thread may call this."""
-        self._run.deadline = -math.inf
+        self._deadline = self._started
+        self._solver.stop()
         with self._turn:
             # A signal handler can get here in the midst of a step, after which search will end.
             if not self._is_searching:
@@ -138,35 +126,35 @@ class Search(Iterator[Solution]):
 
     def _search(self, to_the_end: bool) -> array[int] | None:
         """The solution that it stopped at, if it found one."""
-        before = self._run.best
+        latest: array[int] | None = None
 
         def advance() -> None:
-            if before is None:
+            nonlocal latest
+            if self._solver.board.best is None:
                 prepare_thread()
-            while next(self._found, None) is not None and to_the_end:
+            while (latest := next(self._found, None)) is not None and to_the_end:
                 pass
 
-        if time.monotonic() < self._run.deadline:
+        if time.monotonic() < self._deadline:
             try:
                 self._is_searching = True
-                call_until(self._run.deadline + _GRACE_SECONDS, advance)
+                call_until(self._deadline + _GRACE_SECONDS, advance)
             finally:
                 self._is_searching = False
-        return None if self._run.best is before else self._run.best
+        return latest
 
     def _statistics(self) -> dict[str, float]:
         now = self._ended or time.monotonic()
-        search_started = self._run.search_started or now
+        search_started = self._solver.search_started or now
         times = {"initTime": search_started - self._started, "solveTime": now - search_started}
-        return times | self._run.statistics()
+        return times | self._solver.statistics()
 
 
-def _release(found: Generator[Any, None, None], search: run.Run, reader: SolutionReader) -> None:
+def _release(found: Generator[Any, None, None], solver: Solver, reader: SolutionReader) -> None:
     try:
         with suppress(ValueError):  # at exit, it may be running in another thread
             found.close()
-        # An exception may have cut the run's own tidying short.
-        search.abandon()
+        solver.close()
     finally:
         reader.close()
 

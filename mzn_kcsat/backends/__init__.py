@@ -1,1 +1,1 @@
-"""What searches an encoded model."""
+"""What searches an encoded model: the kernel, or a SAT solver on a full encoding."""

@@ -1,11 +1,32 @@
-"""The interface between the search for solutions and whatever finds them."""
+"""What a tactic may ask of a clause-learning solver, whichever one it is.
+
+A signed variable is a variable v, or ~v, which stands for -v. So one kind of bound serves for both
+directions: "~v is at most -3" says that v is at least 3.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
+
+from mzn_kcsat.backends.strategy import Strategy
+from mzn_kcsat.constraints.basic import Member
+from mzn_kcsat.model.domain import INFINITY, Domain
+
+# About 20 ms of the kernel's work.
+STEP_WORK = 3_000_000
+
+Ceiling = tuple[int, int]  # a signed variable, and the most that it may be
+Guess = tuple[int, int]  # a variable, and a value
+
+
+def as_constraint(ceiling: Ceiling) -> Member:
+    x, most = ceiling
+    if x >= 0:
+        return Member(x, Domain(((-INFINITY, most),)))
+    return Member(~x, Domain(((-most, INFINITY),)))
 
 
 class Step(Enum):
@@ -16,32 +37,66 @@ class Step(Enum):
     EXHAUSTED_IN_RANGE = auto()
 
 
-class Engine(ABC):
-    """One model, encoded and ready to search. Variables are the model's."""
+class Backend(ABC):
+    """One model, encoded and ready to search. Use it from one thread, but for `stop`."""
 
     @abstractmethod
-    def step(self) -> Step:
-        """Search on for a fixed amount of work, some tens of milliseconds."""
+    def use(self, strategy: Strategy) -> None:
+        """Search in this way from now on, as far as it can be steered."""
+
+    @abstractmethod
+    def assume(self, ceilings: Iterable[Ceiling] = (), guesses: Iterable[Guess] = ()) -> None:
+        """Search only where these hold, until the next call.
+
+        A guess may be dropped if it is already false when its turn comes.
+        """
+
+    @abstractmethod
+    def limit(self, work: int, conflicts: int | None) -> None:
+        """Announce the budget of the steps that follow."""
+
+    @abstractmethod
+    def is_at_limit(self) -> bool:
+        """Whether it has used up the conflicts of that budget."""
+
+    @abstractmethod
+    def step(self, work: int = STEP_WORK) -> Step:
+        """Search on for a short while."""
 
     @abstractmethod
     def solution(self) -> array[int]:
-        """After a step that found a solution: the value of every variable."""
+        """After a step that found a solution: the value of each of the model's variables."""
+
+    @abstractmethod
+    def core(self) -> list[int]:
+        """After an exhausted step: the numbers of the assumptions to blame, in rising order."""
 
     @abstractmethod
     def exclude_solution(self, variables: Sequence[int]) -> None:
         """From now on, solutions must differ from the last one on these variables."""
 
     @abstractmethod
-    def improve_on(self, solution: array[int]) -> None:
-        """From now on, solutions must have a better objective value than this one."""
+    def require_at_least(self, x: int, bound: int) -> None:
+        """From now on, a signed variable must be at least the bound."""
 
     @abstractmethod
-    def objective_bound(self) -> int | None:
-        """A value that no remaining solution is better than, if one is known."""
+    def floor_of(self, x: int) -> int:
+        """A signed variable is at least this. -MAX_VALUE stands for no bound at all."""
+
+    @abstractmethod
+    def work(self) -> int:
+        """A clock that counts effort rather than time, and so is the same on every run."""
+
+    @abstractmethod
+    def spend(self, work: int) -> None:
+        """Put work that was done elsewhere on that clock."""
+
+    @abstractmethod
+    def conflicts(self) -> int: ...
 
     @abstractmethod
     def statistics(self) -> dict[str, int]:
         """Counts under MiniZinc's standard keys, where it has one."""
 
-    def close(self) -> None:  # noqa: B027 - most engines hold nothing but memory
-        """Stop any thread or process that it started."""
+    def stop(self) -> None:  # noqa: B027 - the kernel holds nothing but memory
+        """From any thread: end any process that it started, and remove any partial file."""

@@ -17,7 +17,7 @@ from typing import Any
 import pysolvers
 from pysat import solvers
 
-from mzn_kcsat.backends.sat import Answer, Attempt
+from mzn_kcsat.backends.attempt import Attempt, Reply
 from mzn_kcsat.kernel import _cnf
 from mzn_kcsat.system.children import descriptor_from
 
@@ -34,8 +34,6 @@ _STATISTICS = {
     "propagations": "propagations",
 }
 _SEED_RANGE = 2_000_000_000  # CaDiCaL's
-
-Reply = tuple[Answer, "array[int] | None", dict[str, int]]
 
 
 class _Incremental:
@@ -70,10 +68,10 @@ class _Incremental:
         if self._proof is not None:
             pysolvers.flushpr(self._proof)
         statistics = {_STATISTICS[key]: count for key, count in solver.accum_stats().items()}
-        if answer is not Answer.SATISFIABLE:
-            return answer, None, statistics
+        if not answer:
+            return Reply(answer, None, statistics)
         self._new_model = solver.get_model()
-        return answer, _truths(self._new_model, variable_count), statistics
+        return Reply(answer, _truths(self._new_model, variable_count), statistics)
 
 
 class _Restarting:
@@ -92,9 +90,9 @@ class _Restarting:
             for literals in self._batches:
                 _add_clauses(solver, literals, self._seed)
             answer = _ask(solver, [], attempt.conflict_limit)
-            if answer is not Answer.SATISFIABLE:
-                return answer, None, {}
-            return answer, _truths(solver.get_model(), variable_count), {}
+            if not answer:
+                return Reply(answer, None, {})
+            return Reply(answer, _truths(solver.get_model(), variable_count), {})
 
 
 def _add_clauses(solver: Any, literals: array[int], seed: int) -> None:
@@ -107,13 +105,13 @@ def _add_clauses(solver: Any, literals: array[int], seed: int) -> None:
         add_clause(clause)
 
 
-def _ask(solver: Any, assumptions: list[int], conflict_limit: int | None) -> Answer:
+def _ask(solver: Any, assumptions: list[int], conflict_limit: int | None) -> bool | None:
     if conflict_limit is None:
         found = solver.solve(assumptions)
     else:
         solver.conf_budget(conflict_limit)
         found = solver.solve_limited(assumptions)
-    return {True: Answer.SATISFIABLE, False: Answer.UNSATISFIABLE, None: Answer.GAVE_UP}[found]
+    return None if found is None else bool(found)
 
 
 def _truths(model: Iterable[int], variable_count: int) -> array[int]:

@@ -6,12 +6,15 @@ from typing import NoReturn
 
 import click
 
+from mzn_kcsat.backends.choice import check_engine_options
 from mzn_kcsat.cli.streams import write_results
 from mzn_kcsat.cli.supervise import Job, run_and_exit
 from mzn_kcsat.dimacs.text import read_dimacs
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.options.table import OPTIONS
-from mzn_kcsat.search.formula import FormulaRun
+from mzn_kcsat.search.formula import formula_solver
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
 
 _MODEL_OPTIONS = (
     "all_solutions",
@@ -30,6 +33,7 @@ def solve_dimacs_and_exit(path: str, settings: Settings, started: float) -> NoRe
     for option in OPTIONS:
         if option.field in _MODEL_OPTIONS and getattr(settings, option.field) != option.default:
             raise click.UsageError(f"{option.flags[-1]} does not apply to a DIMACS file")
+    check_engine_options(settings)
     run_and_exit(_FormulaJob(path, settings, started))
 
 
@@ -39,27 +43,33 @@ class _FormulaJob(Job):
     def __init__(self, path: str, settings: Settings, started: float) -> None:
         super().__init__(settings, started)
         self._path = path
-        self._run = FormulaRun(settings)
+        self._solver: Solver | None = None
         self._outcome = (_UNKNOWN, "s UNKNOWN\n")
 
     def work(self) -> None:
-        self._outcome = _answer(self._run.solve(read_dimacs(self._path)))
+        self._solver = solver = formula_solver(read_dimacs(self._path), self.settings)
+        if solver.solve() is not Status.UNKNOWN:
+            self._outcome = _answer(solver.board.best)
+
+    def _statistics(self) -> dict[str, int]:
+        return {} if self._solver is None else self._solver.statistics()
 
     def progress(self) -> str:
-        conflicts = self._run.statistics.get("failures")
+        conflicts = self._statistics().get("failures")
         return "searching" if conflicts is None else f"conflicts {conflicts}"
 
     def finish(self, failed: bool) -> int:
         status, text = self._outcome
         if self.settings.statistics:
-            figures = {"time": f"{time.monotonic() - self.started:.3f}", **self._run.statistics}
+            figures = {"time": f"{time.monotonic() - self.started:.3f}", **self._statistics()}
             text = "".join(f"c {key}={value}\n" for key, value in figures.items()) + text
         if not failed:
             write_results(text)
         return status
 
     def abandon(self) -> None:
-        self._run.close()
+        if self._solver is not None:
+            self._solver.stop()
 
 
 def _answer(truths: Sequence[int] | None) -> tuple[int, str]:

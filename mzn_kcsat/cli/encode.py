@@ -13,7 +13,7 @@ from mzn_kcsat.encoding.variable_map import map_comments
 from mzn_kcsat.formats.reading import read_model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.options.table import OPTIONS
-from mzn_kcsat.search.setup import build_encoding
+from mzn_kcsat.search.planning import build_encoding
 from mzn_kcsat.system.files import write_whole
 
 _FIELDS = (

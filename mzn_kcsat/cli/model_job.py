@@ -12,8 +12,10 @@ from mzn_kcsat.cli.supervise import Job, run_and_exit
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Builder, Run, Status
-from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.search.plan import Planner
+from mzn_kcsat.search.planning import make_plan
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
 from mzn_kcsat.system.stopping import request
 
 _MINIZINCS_PREFIX = "mznfile"  # of the temporary file that it gives to a solver
@@ -24,9 +26,9 @@ def solve_and_exit(
     read: Callable[[str], FlatModel],
     settings: Settings,
     started: float,
-    build: Builder = build_engine,
+    planner: Planner = make_plan,
 ) -> NoReturn:
-    run_and_exit(_ModelJob(lambda: _read_whole(path, read), settings, started, build))
+    run_and_exit(_ModelJob(lambda: _read_whole(path, read), settings, started, planner))
 
 
 def _read_whole(path: str, read: Callable[[str], FlatModel]) -> FlatModel:
@@ -43,11 +45,11 @@ def _read_whole(path: str, read: Callable[[str], FlatModel]) -> FlatModel:
 
 class _ModelJob(Job):
     def __init__(
-        self, read: Callable[[], FlatModel], settings: Settings, started: float, build: Builder
+        self, read: Callable[[], FlatModel], settings: Settings, started: float, planner: Planner
     ) -> None:
         super().__init__(settings, started)
-        self._read, self._build = read, build
-        self._run: Run | None = None
+        self._read, self._planner = read, planner
+        self._solver: Solver | None = None
         self._printer: Printer | None = None
         self._objective: int | None = None
 
@@ -57,12 +59,14 @@ class _ModelJob(Job):
             say(f"Warning: {model.guidance.warning}")
         self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")
         self._printer = printer = Printer(outputs, self.settings, model.objective is not None)
-        self._run = run = Run(model, self.settings, self._build)
-        # Kept, so that a failure here is not held up by the closing of the engine.
-        self._solutions = run.solutions()
+        self._solver = solver = Solver(model, self.settings, self._planner)
+        # Kept, so that a failure here is not held up by the stopping of the search.
+        self._solutions = solver.solutions()
         for values in self._solutions:
             with self.printing:
-                self._objective = run.objective
+                self._objective = (
+                    None if model.objective is None else values[model.objective.variable]
+                )
                 printer.add(values, self._statistics() if printer.prints_each else {})
                 if self._objective is not None and self.settings.verbose:
                     self.log(self.progress())
@@ -80,28 +84,28 @@ class _ModelJob(Job):
             self._printer.flush()
         if not failed:
             write_results(self._verdict() + format_statistics(self._statistics()))
-        if self._run is not None and self._run.warning:
-            say(f"Warning: {self._run.warning}")
+        if self._solver is not None and self._solver.warning:
+            say(f"Warning: {self._solver.warning}")
         return 0
 
     def abandon(self) -> None:
-        if self._run is not None:
-            self._run.abandon()
+        if self._solver is not None:
+            self._solver.stop()
 
     def progress(self) -> str | None:
-        if (run := self._run) is None:
+        if (solver := self._solver) is None:
             return None
         figures = {
-            "solutions": run.solution_count,
-            "objective": run.objective,
-            "bound": run.objective_bound,
-            "conflicts": run.engine_statistics.get("failures"),
+            "solutions": solver.board.solution_count,
+            "objective": solver.board.best_objective,
+            "bound": solver.board.objective_bound,
+            "conflicts": solver.statistics().get("failures"),
         }
         return ", ".join(f"{key} {value}" for key, value in figures.items() if value is not None)
 
     def _verdict(self) -> str:
-        status = Status.UNKNOWN if self._run is None else self._run.status
-        if status is Status.COMPLETE:
+        status = Status.UNKNOWN if self._solver is None else self._solver.status
+        if status in (Status.OPTIMAL, Status.ALL_SOLUTIONS):
             return COMPLETE
         if status is Status.UNSATISFIABLE:
             return UNSATISFIABLE
@@ -110,16 +114,21 @@ class _ModelJob(Job):
     def _statistics(self) -> dict[str, object]:
         if not self.settings.statistics:
             return {}
-        run, now = self._run, time.monotonic()
-        search_started = now if run is None or run.search_started is None else run.search_started
+        solver, now = self._solver, time.monotonic()
+        search_started = (
+            now if solver is None or solver.search_started is None else solver.search_started
+        )
         figures: dict[str, object] = {
             "initTime": f"{search_started - self.started:.3f}",
             "solveTime": f"{now - search_started:.3f}",
             "peakMem": _peak_megabytes(),
         }
-        if run is not None:
-            figures |= {"objective": self._objective, "objectiveBound": run.objective_bound}
-            figures |= run.statistics()
+        if solver is not None:
+            figures |= {
+                "objective": self._objective,
+                "objectiveBound": solver.board.objective_bound,
+            }
+            figures |= solver.statistics()
         return figures
 
 

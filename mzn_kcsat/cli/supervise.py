@@ -14,10 +14,10 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import NoReturn
 
+from mzn_kcsat.backends.threads import search_thread
 from mzn_kcsat.cli.permit import Permit
 from mzn_kcsat.cli.streams import report, require_reader, say
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.threads import search_thread
 from mzn_kcsat.system.stopping import note_signals, request
 
 _POLL_SECONDS = 0.01

@@ -1,4 +1,5 @@
 from array import array
+from collections.abc import Callable
 from typing import TypeAlias
 
 _Buffer: TypeAlias = array[int]
@@ -12,7 +13,7 @@ class Engine:
     def __init__(self, seed: int, audited: bool, /) -> None: ...
     @staticmethod
     def record_names() -> list[str]: ...
-    def load(self, program: _Buffer, /) -> None:
+    def load(self, program: _Buffer, check_in: Callable[[], None], /) -> None:
         """Add variables and constraints; see program/records.cpp for the records."""
 
     def set_strategy(

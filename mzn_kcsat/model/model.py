@@ -11,6 +11,11 @@ class Objective(NamedTuple):
     variable: int
     maximise: bool
 
+    @property
+    def cost(self) -> int:
+        """What to minimise: the variable v, or ~v, which stands for -v."""
+        return ~self.variable if self.maximise else self.variable
+
 
 class Model:
     """Variables are numbered from 0, which is the constant 1."""

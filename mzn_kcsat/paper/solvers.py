@@ -11,19 +11,17 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from mzn_kcsat.backends.base import Step
 from mzn_kcsat.consistency import k_closure
 from mzn_kcsat.dimacs.text import write_dimacs
 from mzn_kcsat.encoding.sparse import encode_sparse
 from mzn_kcsat.errors import InternalError, KcsatError
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper.families import chain, group_count
-from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.search.solver import Budget, Solver
+from mzn_kcsat.search.status import Status
 from mzn_kcsat.system import children
 from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.driver import find_minizinc
-
-# MiniZinc is given this long beyond the limit to stop its solver.
 
 
 class Measurement(NamedTuple):
@@ -42,18 +40,13 @@ class Contender(NamedTuple):
 def _kcsat(settings: Settings, w: int, d: int, seed: int, limit: float) -> Measurement:
     model = chain(w, d)
     started = time.monotonic()
-    engine = build_engine(model, settings._replace(seed=seed), {})
-    if engine is None:
-        return Measurement(time.monotonic() - started, True, 0)
-    try:
-        while (step := engine.step()) is Step.UNDECIDED:
-            if time.monotonic() - started > limit:
-                return Measurement(limit, False)
-        if step is not Step.EXHAUSTED:
-            raise InternalError(f"the chain with w = {w} and d = {d} was not refuted")
-        return Measurement(time.monotonic() - started, True, engine.statistics()["restarts"])
-    finally:
-        engine.close()
+    solver = Solver(model, settings._replace(seed=seed))
+    status = solver.solve(budget=Budget(deadline=started + limit))
+    if status is Status.UNKNOWN:
+        return Measurement(limit, False)
+    if status is not Status.UNSATISFIABLE:
+        raise InternalError(f"the chain with w = {w} and d = {d} was not refuted")
+    return Measurement(time.monotonic() - started, True, solver.statistics()["restarts"])
 
 
 def _closure(w: int, d: int, _seed: int, _limit: float) -> Measurement:

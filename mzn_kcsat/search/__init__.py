@@ -1,1 +1,1 @@
-"""Finds, checks and counts solutions."""
+"""The solver, its board of solutions and bounds, and the tactics that fill it."""

@@ -1,67 +1,56 @@
-"""One run of a SAT solver on plain clauses."""
+"""Plain clauses as a model for the solver, whose variables are numbered as in DIMACS."""
 
 from __future__ import annotations
 
 from array import array
+from functools import partial
 
-from mzn_kcsat.backends.sat import Answer, Attempt, SatSolver
+from mzn_kcsat.backends.choice import check_engine_options, sat_backend
+from mzn_kcsat.backends.sat import BuiltinSat, ProofRequest, SatBackend
+from mzn_kcsat.dimacs.proof import ProofDraft
 from mzn_kcsat.dimacs.text import unpacked
 from mzn_kcsat.encoding.cnf import Cnf
-from mzn_kcsat.errors import InternalError
 from mzn_kcsat.kernel import _cnf
+from mzn_kcsat.model.domain import BOOLEAN
+from mzn_kcsat.model.guidance import Guidance
+from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.sat_solvers import BuiltinSolver, open_proof, sat_solver
+from mzn_kcsat.search import lineup
+from mzn_kcsat.search.plan import CheckIn, Plan
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.strategies import single_strategy
 
 
-class FormulaRun:
-    """Another thread may read `statistics` and call `close` while it searches."""
+def formula_solver(cnf: Cnf, settings: Settings) -> Solver:
+    """A solver for one call, which finds one solution. Millions of clauses need no objects."""
+    check_engine_options(settings)
+    model = Model()
+    model.domains += [BOOLEAN] * cnf.variable_count
+    line_up = partial(lineup.on_clauses, None, settings, single_strategy(Guidance(), settings))
 
-    def __init__(self, settings: Settings) -> None:
-        self.statistics: dict[str, int] = {}
-        self._settings = settings
-        self._proof = open_proof(settings)
-        self._solver: SatSolver | None = None
-
-    def solve(self, cnf: Cnf) -> array[int] | None:
-        """A checked model, as 1 or 0 for each variable by its number; None if there is none."""
-        self.statistics = {"variables": cnf.variable_count}
+    def load(check_in: CheckIn) -> SatBackend:
         # The other engines simplify for themselves, and the paper's solver does not.
-        if self._settings.engine == "builtin" and self._settings.preset != "paper":
-            truths = self._simplify_and_search(cnf)
-        else:
-            truths = self._search(sat_solver(cnf, self._settings, self._proof))
-        if truths is None:
-            if self._proof is not None:
-                self._proof.publish()
-        elif (number := _cnf.first_falsified(cnf.literals, truths)) is not None:
-            raise InternalError(f"a model was withheld because it violates clause {number + 1}")
-        return truths
+        if settings.engine == "builtin" and settings.preset != "paper":
+            return _SimplifyingSat(cnf, settings)
+        return sat_backend(cnf, settings)
 
-    def close(self) -> None:
-        if self._solver is not None:
-            self._solver.close()
-        if self._proof is not None:
-            self._proof.abandon()
+    def check(truths: array[int]) -> str | None:
+        number = _cnf.first_falsified(cnf.literals, truths)
+        return None if number is None else f"clause {number + 1}"
 
-    def _simplify_and_search(self, cnf: Cnf) -> array[int] | None:
-        proof = self._proof
-        simplifier = _cnf.Simplifier(cnf.literals, cnf.variable_count, proof is not None)
-        simpler = unpacked(*simplifier.simplify())
-        log = None
+    return Solver(model, settings, lambda *_: Plan(line_up, load), check)
+
+
+class _SimplifyingSat(BuiltinSat):
+    """Searches what variable elimination leaves, and answers for the clauses as they were."""
+
+    def __init__(self, cnf: Cnf, settings: Settings) -> None:
+        proof = None if settings.proof is None else ProofRequest(ProofDraft(settings.proof))
+        self._simplifier = _cnf.Simplifier(cnf.literals, cnf.variable_count, proof is not None)
+        simpler = unpacked(*self._simplifier.simplify())
         if proof is not None:
-            proof.append(simplifier.take_proof())
+            proof.draft.append(self._simplifier.take_proof())
+        super().__init__(simpler, settings.seed, proof, self._simplifier.original_proof)
 
-            def log(lines: bytes) -> None:
-                proof.append(simplifier.original_proof(lines))
-
-        truths = self._search(BuiltinSolver(simpler, self._settings, log))
-        return None if truths is None else array("q", simplifier.original_model(truths))
-
-    def _search(self, solver: SatSolver) -> array[int] | None:
-        self._solver = solver
-        solver.start(Attempt())
-        answer = None
-        while answer is None:
-            answer = solver.step()
-            self.statistics = self.statistics | solver.statistics()
-        return solver.truths() if answer is Answer.SATISFIABLE else None
+    def solution(self) -> array[int]:
+        return array("q", self._simplifier.original_model(super().solution()))

@@ -1,6 +1,7 @@
 """Shrinks domains before the full `auto` encoding, whose size depends on them."""
 
-from mzn_kcsat.backends.builtin import STEP_WORK, BuiltinEngine
+from mzn_kcsat.backends.base import STEP_WORK, Step
+from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.constraints.basic import EQUAL, Linear, Member, Product
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.errors import KcsatError
@@ -19,17 +20,17 @@ def tighten(problem: Presolved) -> Presolved | None:
     if unbounded_in(problem):
         return problem
     try:
-        engine = BuiltinEngine(Model(), lazy.encode(problem, "lazy"), seed=0)
+        kernel = Kernel(Model(), lazy.encode(problem, "lazy"), seed=0)
     except KcsatError:
         # Its numbers are too large for the propagators, which is no obstacle to adders.
         return problem
-    # Under an assumption that is false, the engine stops as soon as it has propagated.
-    engine.assume([(TRUE, 0)])
-    if engine.kernel.solve(_PROPAGATION_WORK) is False and not engine.kernel.core():
+    # Under an assumption that is false, the kernel stops as soon as it has propagated.
+    kernel.assume([(TRUE, 0)])
+    if kernel.step(_PROPAGATION_WORK) is Step.EXHAUSTED and not kernel.core():
         return problem
     domains = list(problem.domains)
     for x, domain in enumerate(domains):
-        if (bounds := engine.kernel.root_bounds(x)) != (domain.min, domain.max):
+        if (bounds := (kernel.floor_of(x), -kernel.floor_of(~x))) != (domain.min, domain.max):
             domains[x] &= Domain.between(*bounds)
     images = [
         image

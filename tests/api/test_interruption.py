@@ -12,7 +12,7 @@ import pytest
 
 import mzn_kcsat as kcsat
 from mzn_kcsat.paper import partial_k_tree
-from mzn_kcsat.search.run import Run
+from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.system.stopping import call_until
 from support.commands import CHECKOUT, run
 from support.endless import PIGEONS, RULER, is_ruler, swallow_one_interruption
@@ -61,8 +61,8 @@ def meanwhile(condition, act):
 
 
 def has_solution(frame):
-    search = frame.f_locals.get("self") if frame.f_code is Run.solutions.__code__ else None
-    return search is not None and search.solution_count > 0
+    search = frame.f_locals.get("self") if frame.f_code is Solver._run.__code__ else None
+    return search is not None and search.board.solution_count > 0
 
 
 def is_in(function):
@@ -118,11 +118,15 @@ def test_ctrl_c_in_flattening_leaves_not_even_a_zombie():
     assert set(psutil.Process().children()) <= before
 
 
-def test_time_limit_in_search(ruler):
-    search = kcsat.solutions(ruler, time_limit=1, threads=2, free_search=True)
-    found = list(search)
-    assert search.result.status.name == ("SATISFIED" if found else "UNKNOWN")
-    assert all(is_ruler(solution["mark"]) for solution in found)
+def test_a_deadline_keeps_the_best_solution(ruler):
+    search = kcsat.solutions(ruler, time_limit=1000, threads=2, free_search=True)
+    first = next(search)
+    # The limit falls now, however long the first solution took.
+    search._deadline = search._solver._brake.deadline = time.monotonic()
+    assert list(search) == []
+    assert search.result.status is kcsat.Status.SATISFIED
+    assert is_ruler(search.result["mark"])
+    assert search.result.objective <= first.objective
 
 
 def test_time_limit_in_encoding():
@@ -131,17 +135,26 @@ def test_time_limit_in_encoding():
     assert result.statistics["solveTime"] == 0
 
 
-def test_the_alarm_never_rings_late():
-    def until_the_deadline():
-        while time.monotonic() < deadline + 0.0002 * (attempt % 3):
-            pass
-        finished.append(attempt)
+def test_a_dismissed_alarm_is_silent():
+    deadline, finished = time.monotonic() + 0.3, []
+    call_until(deadline, lambda: finished.append("early"))
+    while time.monotonic() < deadline + 0.2:  # a late exception would arrive here
+        time.sleep(0.01)
+    assert finished == ["early"]
 
-    finished = []
-    for attempt in range(200):  # noqa: B007
-        deadline = time.monotonic() + 0.0005
-        call_until(deadline, until_the_deadline)
-    assert finished
+
+def test_the_alarm_ends_work_that_never_looks_at_the_clock():
+    stages = []
+
+    def work():
+        try:
+            while True:
+                time.sleep(0.01)
+        finally:
+            stages.append("tidied")
+
+    call_until(time.monotonic() + 0.3, work)
+    assert stages == ["tidied"]
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")

@@ -2,20 +2,27 @@
 
 import random
 from array import array
+from functools import partial
 
 import pytest
 
-from mzn_kcsat.backends.sat import Answer, Attempt
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.choice import sat_backend
+from mzn_kcsat.backends.clausal import ClausalBackend
+from mzn_kcsat.backends.strategy import Phase, Strategy
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.guidance import Guidance
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search import clausal_descent
-from mzn_kcsat.search.clausal import clausal_engine
-from mzn_kcsat.search.run import Run, Status
-from mzn_kcsat.search.sat_solvers import sat_solver
+from mzn_kcsat.presolve.simplify import presolve
+from mzn_kcsat.search import lineup
+from mzn_kcsat.search.plan import Plan
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
+from mzn_kcsat.search.strategies import single_strategy
 from support.clauses import (
     ENGINES,
     PROVING_ENGINES,
@@ -26,12 +33,16 @@ from support.clauses import (
     satisfies,
 )
 from support.generators import mixed_model
-from support.oracle import brute_force
+from support.oracle import brute_force, verdict_for
 
 
-def search(model, encoding, **settings):
-    run = Run(model, Settings(**settings), lambda m, s, _: clausal_engine(m, encoding, s))
-    return run, [tuple(solution) for solution in run.solutions()]
+def search(model, encoding, first_turn=10**6, **options):
+    settings = Settings(**options)
+    strategy = single_strategy(Guidance(), settings)
+    line_up = partial(lineup.on_clauses, presolve(model), settings, strategy)
+    plan = Plan(line_up, lambda _: ClausalBackend(model, encoding, settings), first_turn=first_turn)
+    solver = Solver(model, settings, lambda *_: plan)
+    return solver, [tuple(solution) for solution in solver.solutions()]
 
 
 def seeds_for(engine):
@@ -45,10 +56,10 @@ def test_solutions_are_distinct_on_the_shown_variables(engine):
         model = mixed_model(seed, space=300)
         model.shown = list(range(seed % 2, len(model.domains), 1 + seed % 3))
         options = {"engine": engine, "seed": seed, "all_solutions": True}
-        run, found = search(model, TabulatedEncoding(model), **options)
+        solver, found = search(model, TabulatedEncoding(model), **options)
         expected = {tuple(row[x] for x in model.shown) for row in brute_force(model)}
         assert sorted(tuple(row[x] for x in model.shown) for row in found) == sorted(expected)
-        assert run.status is (Status.COMPLETE if expected else Status.UNSATISFIABLE)
+        assert solver.status is verdict_for(model, expected)
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])
@@ -57,10 +68,10 @@ def test_optimum_of_mixed_models(preset):
         model = mixed_model(seed, space=300)
         x = max(range(len(model.domains)), key=lambda x: model.domains[x].size)
         model.objective = Objective(x, bool(seed % 2))
-        run, _ = search(model, TabulatedEncoding(model), preset=preset, seed=seed)
+        solver, _ = search(model, TabulatedEncoding(model), preset=preset, seed=seed)
         values = [row[x] for row in brute_force(model)]
-        assert run.objective == (max if seed % 2 else min)(values, default=None)
-        assert run.status is (Status.COMPLETE if values else Status.UNSATISFIABLE)
+        assert solver.board.best_objective == (max if seed % 2 else min)(values, default=None)
+        assert solver.status is verdict_for(model, values)
 
 
 class BinaryNumber(FullEncoding):
@@ -102,22 +113,20 @@ def test_a_wide_objective_takes_few_solutions(engine, maximise):
     # The two lowest bits differ, and so do the two highest.
     encoding = BinaryNumber(40, [[1, 2], [-1, -2], [39, 40], [-39, -40]])
     encoding.model.objective = Objective(1, maximise)
-    run, found = search(encoding.model, encoding, engine=engine)
-    assert run.status is Status.COMPLETE
-    assert run.objective == (2**40 - 2**38 - 2 if maximise else 2**38 + 1)
+    solver, found = search(encoding.model, encoding, engine=engine)
+    assert solver.status is Status.OPTIMAL
+    assert solver.board.best_objective == (2**40 - 2**38 - 2 if maximise else 2**38 + 1)
     assert len(found) <= 100
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_attempts_that_give_up_lose_no_solution(engine, monkeypatch):
-    for name in ("LEAP", "RESTARTED_LEAP", "FIRST_TURN", "NEIGHBOURHOOD"):
-        monkeypatch.setattr(clausal_descent, f"_{name}_CONFLICTS", 20)
+def test_attempts_that_give_up_lose_no_solution(engine):
     # Only the numbers below 512 need seven pigeons to fit into six holes.
     pigeons = [[at + (10 if at > 0 else -10) for at in clause] for clause in pigeonhole(6)]
     encoding = BinaryNumber(10, [[10, *clause] for clause in pigeons] + [[1, 2]])
     encoding.model.objective = Objective(1, False)
-    run, _ = search(encoding.model, encoding, engine=engine)
-    assert (run.status, run.objective) == (Status.COMPLETE, 513)
+    solver, _ = search(encoding.model, encoding, first_turn=10**4, engine=engine)
+    assert (solver.status, solver.board.best_objective) == (Status.OPTIMAL, 513)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -125,7 +134,7 @@ def test_attempts_that_give_up_lose_no_solution(engine, monkeypatch):
     ("clauses", "maximise", "status", "objective"),
     [
         ([[-4, -3]], True, Status.SATISFIED, 3),
-        ([[-4, -3], [1]], False, Status.COMPLETE, 1),
+        ([[-4, -3], [1]], False, Status.OPTIMAL, 1),
         ([[-4, -3], [3]], False, Status.UNKNOWN, None),
         ([[-4, -3], [3, 1], [3, -1], [-3, 2], [-3, -2]], False, Status.UNSATISFIABLE, None),
     ],
@@ -134,9 +143,9 @@ def test_the_range_weakens_a_verdict_only_if_needed(engine, clauses, maximise, s
     encoding = BinaryNumber(3, clauses)
     encoding.range_assumption = 4
     encoding.model.objective = Objective(1, maximise)
-    run, _ = search(encoding.model, encoding, engine=engine)
-    assert (run.status, run.objective) == (status, objective)
-    assert (run.warning is not None) == (status in (Status.SATISFIED, Status.UNKNOWN))
+    solver, _ = search(encoding.model, encoding, engine=engine)
+    assert (solver.status, solver.board.best_objective) == (status, objective)
+    assert (solver.warning is not None) == (status in (Status.SATISFIED, Status.UNKNOWN))
 
 
 @pytest.mark.parametrize("engine", PROVING_ENGINES)
@@ -150,15 +159,15 @@ def test_a_proof_is_written_only_for_a_refutation_without_the_range(engine, tmp_
         assert not list(tmp_path.iterdir())
         encoding = BinaryNumber(1, clauses)
         encoding.range_assumption = 21
-        run, _ = search(encoding.model, encoding, engine=engine, proof=str(proof))
-        assert run.status is status
+        solver, _ = search(encoding.model, encoding, engine=engine, proof=str(proof))
+        assert solver.status is status
     assert sorted(path.name for path in tmp_path.iterdir()) == ["proof", "proof.cnf"]
     assert check_drat(tmp_path / "proof.cnf", proof) > 0
 
 
-def answer_of(solver, attempt):
-    solver.start(attempt)
-    return next(filter(None, iter(solver.step, ...)))
+def answer_of(solver, assumptions=()):
+    solver.assume_literals(assumptions)
+    return next(step for step in iter(solver.step, ...) if step is not Step.UNDECIDED)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -167,17 +176,18 @@ def test_assumptions_and_new_clauses(engine):
     rows = [(1, *[number >> place & 1 for place in range(8)]) for number in range(256)]
     cnf = Cnf()
     cnf.variable_count = 8
-    solver = sat_solver(cnf, Settings(engine=engine))
+    solver = sat_backend(cnf, Settings(engine=engine))
     for clause in random_clauses(rng, 8, 80):
         cnf.add(*clause)
         rows = [row for row in rows if satisfies(row, [clause])]
         units = random_clauses(rng, 8, 2, (1,))
         allowed = [row for row in rows if satisfies(row, units)]
-        answer = answer_of(solver, Attempt([unit[0] for unit in units], None, rng.random() < 0.5))
-        assert answer is (Answer.SATISFIABLE if allowed else Answer.UNSATISFIABLE)
-        assert not allowed or tuple(solver.truths()) in allowed
+        solver.use(Strategy(phase=rng.choice(list(Phase))))
+        answer = answer_of(solver, [unit[0] for unit in units])
+        assert answer is (Step.SOLUTION if allowed else Step.EXHAUSTED)
+        assert not allowed or tuple(solver.solution()) in allowed
     assert not rows
-    solver.close()
+    solver.stop()
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -185,10 +195,10 @@ def test_the_seed_decides_the_search(engine):
     clauses = random_clauses(random.Random(2), 150, 570)
 
     def model_with(seed):
-        solver = sat_solver(cnf_of(clauses), Settings(engine=engine, seed=seed))
-        assert answer_of(solver, Attempt()) is Answer.SATISFIABLE
-        solver.close()
-        return tuple(solver.truths())
+        solver = sat_backend(cnf_of(clauses), Settings(engine=engine, seed=seed))
+        assert answer_of(solver) is Step.SOLUTION
+        solver.stop()
+        return tuple(solver.solution())
 
     first = model_with(-1)
     assert model_with(-1) == first
@@ -197,8 +207,8 @@ def test_the_seed_decides_the_search(engine):
 
 def test_the_paper_preset_adds_nothing_and_restarts_at_each_conflict():
     encoding = BinaryNumber(1, pigeonhole(4))
-    run, _ = search(encoding.model, encoding, preset="paper")
-    counts = run.engine_statistics
+    solver, _ = search(encoding.model, encoding, preset="paper")
+    counts = solver.statistics()
     assert (counts["boolVariables"], counts["clauses"]) == (20, len(pigeonhole(4)))
     assert counts["restarts"] == counts["failures"] - 1 > 0
 
@@ -216,4 +226,4 @@ def test_the_paper_preset_adds_nothing_and_restarts_at_each_conflict():
 def test_refusals(settings, words):
     encoding = BinaryNumber(1, [])
     with pytest.raises(KcsatError, match=words):
-        clausal_engine(encoding.model, encoding, Settings(**settings))
+        ClausalBackend(encoding.model, encoding, Settings(**settings))

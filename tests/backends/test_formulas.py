@@ -6,19 +6,18 @@ from collections import Counter
 
 import pytest
 
+from mzn_kcsat.backends.sat import BuiltinSat
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.dimacs.proof import ProofDraft
 from mzn_kcsat.dimacs.text import unpacked
 from mzn_kcsat.errors import InternalError, KcsatError
 from mzn_kcsat.kernel import _cnf
-from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.formula import FormulaRun
-from mzn_kcsat.search.sat_solvers import BuiltinSolver
 from support.clauses import (
     ENGINES,
     PROVING_ENGINES,
     cnf_of,
     is_satisfiable,
+    model_of,
     pigeonhole,
     random_clauses,
     satisfies,
@@ -30,9 +29,8 @@ def decide(tmp_path, clauses, variable_count=None, engine="builtin", **settings)
     proof = tmp_path / "proof"
     proof.unlink(missing_ok=True)
     proves = engine in PROVING_ENGINES
-    run = FormulaRun(Settings(engine=engine, proof=str(proof) if proves else None, **settings))
-    truths = run.solve(cnf_of(clauses, variable_count))
-    run.close()
+    cnf = cnf_of(clauses, variable_count)
+    truths = model_of(cnf, engine=engine, proof=str(proof) if proves else None, **settings)
     assert proof.exists() == (proves and truths is None)
     if truths is not None:
         assert satisfies(truths, clauses)
@@ -110,9 +108,9 @@ def test_degenerate_formulas(tmp_path, engine, clauses, verdict):
 
 
 def test_a_false_model_is_withheld(monkeypatch):
-    monkeypatch.setattr(BuiltinSolver, "truths", lambda _: array("q", [1, 1, 0]))
+    monkeypatch.setattr(BuiltinSat, "solution", lambda _: array("q", [1, 1, 0]))
     with pytest.raises(InternalError, match="violates clause 2"):
-        FormulaRun(Settings(preset="paper")).solve(cnf_of([[1], [-1, 2]]))
+        model_of(cnf_of([[1], [-1, 2]]), preset="paper")
 
 
 def test_a_proof_that_is_stopped_half_way_leaves_no_file(tmp_path, monkeypatch):

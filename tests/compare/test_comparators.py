@@ -13,9 +13,9 @@ from mzn_kcsat.formats.wcsp.wcsp_format import read_wcsp
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.search.solver import Solver
 from support.generators import KINDS, mixed_model, model_with
-from support.oracle import brute_force
+from support.oracle import brute_force, verdict_for
 
 SEEDS = 4
 
@@ -38,9 +38,9 @@ def build(request, monkeypatch):
 
 
 def finished(model, build, **settings):
-    run = Run(model, Settings(**settings), build)
-    found = [tuple(solution) for solution in run.solutions()]
-    assert run.status is (Status.COMPLETE if found else Status.UNSATISFIABLE)
+    solver = Solver(model, Settings(**settings), build)
+    found = [tuple(solution) for solution in solver.solutions()]
+    assert solver.status is verdict_for(model, found)
     return found
 
 
@@ -124,9 +124,9 @@ def test_minion_does_not_search_the_holes_of_a_wide_domain():
     model = Model()
     x = model.new_variable(Domain.of((-30_000, 3, 70_000, 90_000)))
     model.add(Linear([1, 1], [x, model.new_boolean()], AT_MOST, 70_000))
-    run = Run(model, Settings(all_solutions=True), builder("minion"))
-    assert sorted(map(tuple, run.solutions())) == brute_force(model)
-    assert run.engine_statistics["nodes"] < 50
+    solver = Solver(model, Settings(all_solutions=True), builder("minion"))
+    assert sorted(map(tuple, solver.solutions())) == brute_force(model)
+    assert solver.statistics()["nodes"] < 50
 
 
 @pytest.mark.parametrize("high", [10**6, 2**70])

@@ -12,7 +12,8 @@ from mzn_kcsat.encoding.program import Program
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
 from support.oracle import brute_force, solve_all
 
 
@@ -76,10 +77,10 @@ def test_unequal_pairs_keep_every_solution(records):
 
 
 def conflicts_to_refute(model):
-    run = Run(model, Settings())
-    assert not list(run.solutions())
-    assert run.status is Status.UNSATISFIABLE
-    return run.statistics()["failures"]
+    solver = Solver(model, Settings())
+    assert not list(solver.solutions())
+    assert solver.status is Status.UNSATISFIABLE
+    return solver.statistics()["failures"]
 
 
 def test_pigeons_in_unequal_pairs_are_counted():

@@ -118,8 +118,8 @@ def test_connection_cuts_keep_the_cheapest_steiner_tree_and_nearly_prove_it():
         terms = listed([*weights.values(), -1]), listed([*[f"{name}i" for name in chosen], "cost"])
         lines.append(f"constraint int_lin_eq({terms[0]}, {terms[1]}, 0);")
         lines += [call("tree", edges, chosen, nodes, 0, "root", 0), "solve minimize cost;"]
-        best, engine = solve_relaxed(parse_flatzinc("\n".join(lines)).model, seed, seed == 0)
+        best, kernel = solve_relaxed(parse_flatzinc("\n".join(lines)).model, seed, seed == 0)
         both_ways = weights | {edge[::-1]: weight for edge, weight in weights.items()}
         assert best == cheapest_steiner_tree(size, both_ways, terminals), seed
-        bounds, bests = bounds + engine.kernel.relaxed_bound(), bests + best
+        bounds, bests = bounds + kernel.relaxed_bound(), bests + best
     assert 0.97 * bests < bounds < bests + 1

@@ -3,7 +3,7 @@
 import random
 from itertools import product
 
-from mzn_kcsat.backends.builtin import BuiltinEngine
+from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.presolve.simplify import presolve
@@ -69,9 +69,9 @@ def test_the_cheapest_walk_bounds_the_total_before_any_search():
     lines = [f"var 0..1: {x};" for x in word] + ["var 0..100: total;"]
     lines += [f"constraint kcsat_walk({listed(word)}, {automaton}, total);"]
     model, _ = parse_flatzinc("\n".join([*lines, "solve minimize total;"]))
-    engine = BuiltinEngine(model, lazy.encode(presolve(model), "auto"), 0)
-    engine.step()
-    assert engine.floor_of(engine.cost) == 50
+    kernel = Kernel(model, lazy.encode(presolve(model), "auto"), 0)
+    kernel.step()
+    assert kernel.floor_of(model.objective.cost) == 50
 
 
 def test_every_word_in_which_one_value_precedes_another():

@@ -11,7 +11,7 @@ from mzn_kcsat.encoding.full import encoder, lowering, splitting
 from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
-from mzn_kcsat.search import setup
+from mzn_kcsat.search import planning
 from support.generators import KINDS, Generator, mixed_model, model_with
 from support.oracle import brute_force, optimum, solve_all
 
@@ -29,7 +29,7 @@ VARIANTS = {
 @pytest.fixture(params=VARIANTS)
 def variant(request, monkeypatch):
     """Settings. The built-in engine runs the full `auto` too, which spares starting processes."""
-    monkeypatch.setattr(setup, "_is_lazy", lambda _: False)
+    monkeypatch.setattr(planning, "_is_lazy", lambda _: False)
     return VARIANTS[request.param]
 
 

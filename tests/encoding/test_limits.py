@@ -10,7 +10,7 @@ from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import presolve
-from mzn_kcsat.search.setup import build_encoding, build_engine
+from mzn_kcsat.search.planning import build_encoding, make_plan
 from support.generators import KINDS, model_with
 
 
@@ -86,4 +86,4 @@ def test_the_variants_of_direct():
 )
 def test_impossible_combinations(options, reason):
     with pytest.raises(KcsatError, match=reason):
-        build_engine(model_over(3, 1), Settings(**options), {})
+        make_plan(model_over(3, 1), Settings(**options), {})

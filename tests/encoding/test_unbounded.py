@@ -5,22 +5,23 @@ import pytest
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
 
 ENCODINGS = ["direct", "support", "order", "log"]
 
 
 def solve(text, encoding, **settings):
-    """The run, and the value of the first output in each solution."""
+    """The solver, and the value of the first output in each solution."""
     model, outputs = parse_flatzinc("var int: x :: output_var;\n" + text)
-    run = Run(model, Settings(encoding=encoding, **settings))
-    return run, [solution[outputs[0].variables[0]] for solution in run.solutions()]
+    solver = Solver(model, Settings(encoding=encoding, **settings))
+    return solver, [solution[outputs[0].variables[0]] for solution in solver.solutions()]
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_optimum_at_the_one_bound(encoding):
-    run, found = solve("constraint int_le(10, x); solve minimize x;", encoding)
-    assert (run.status, found[-1]) == (Status.COMPLETE, 10)
+    solver, found = solve("constraint int_le(10, x); solve minimize x;", encoding)
+    assert (solver.status, found[-1]) == (Status.OPTIMAL, 10)
 
 
 @pytest.mark.parametrize("encoding", ["order", "log"])
@@ -29,8 +30,8 @@ def test_bounds_are_inferred_again_under_the_best_solution(encoding):
     constraint int_le(2, y); constraint int_le(2, z);
     constraint int_lin_eq([1, -3, -5], [x, y, z], 0); constraint int_ne(y, z);
     solve minimize x;"""
-    run, found = solve(text, encoding)
-    assert (run.status, found[-1]) == (Status.COMPLETE, 19)
+    solver, found = solve(text, encoding)
+    assert (solver.status, found[-1]) == (Status.OPTIMAL, 19)
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -38,8 +39,8 @@ def test_bounds_are_inferred_by_cases(encoding):
     text = """var bool: a; var bool: b;
     constraint int_eq_reif(x, 700, a); constraint int_eq_reif(x, 705, b);
     constraint bool_clause([a, b], []); solve satisfy;"""
-    run, found = solve(text, encoding, all_solutions=True)
-    assert (run.status, sorted(found)) == (Status.COMPLETE, [700, 705])
+    solver, found = solve(text, encoding, all_solutions=True)
+    assert (solver.status, sorted(found)) == (Status.ALL_SOLUTIONS, [700, 705])
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -58,8 +59,8 @@ def test_the_range_widens_to_reach_a_solution():
 
 
 def test_solutions_are_not_repeated_in_a_wider_range():
-    run, found = solve("constraint int_le(0, x); solve satisfy;", "order", solution_limit=40)
-    assert run.status is Status.SATISFIED
+    solver, found = solve("constraint int_le(0, x); solve satisfy;", "order", solution_limit=40)
+    assert solver.status is Status.SATISFIED
     assert len(set(found)) == 40
 
 
@@ -71,6 +72,6 @@ def test_solutions_are_not_repeated_in_a_wider_range():
     ],
 )
 def test_no_verdict_rests_on_the_assumed_range(text, status):
-    run, _ = solve(text, "log")
-    assert run.status is (status or Status.UNKNOWN)
-    assert "declare bounds for x" in run.warning
+    solver, _ = solve(text, "log")
+    assert solver.status is (status or Status.UNKNOWN)
+    assert "declare bounds for x" in solver.warning

@@ -18,9 +18,7 @@ from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.model.guidance import Branching, Choice, Selection
 from mzn_kcsat.model.model import Objective
-from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.formula import FormulaRun
-from support.clauses import cnf_of, random_clauses, satisfies, saved
+from support.clauses import cnf_of, model_of, random_clauses, satisfies, saved
 from support.generators import KINDS, mixed_model, model_with
 from support.instances import random_instance
 from support.oracle import brute_force, optimum, solve_all
@@ -78,9 +76,7 @@ def cnf(rng, folder):
     widths = rng.choice([(3,), (2, 3, 3, 3, 4, 5), (1, 2, *[3] * 20)])
     clauses = random_clauses(rng, size, round(size * rng.uniform(3, 5)), widths)
     proof = folder / "proof"
-    run = FormulaRun(Settings(proof=str(proof), seed=rng.getrandbits(32)))
-    truths = run.solve(cnf_of(clauses, size))
-    run.close()
+    truths = model_of(cnf_of(clauses, size), proof=str(proof), seed=rng.getrandbits(32))
     if truths is not None:
         assert satisfies(truths, clauses)
         return

@@ -2,13 +2,11 @@
 
 import random
 from array import array
-from itertools import combinations
 from math import comb
 
 import pytest
 
-from mzn_kcsat.backends.base import Step
-from mzn_kcsat.backends.builtin import BuiltinEngine
+from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Power, Product
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.model.domain import INTEGERS, Domain
@@ -17,59 +15,31 @@ from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.objective import as_weighted_sum
 from mzn_kcsat.presolve.simplify import presolve
-from mzn_kcsat.search import portfolio
-from mzn_kcsat.search.portfolio import relaxed
-from mzn_kcsat.search.portfolio.cores import Cores
-from mzn_kcsat.search.portfolio.descent import Descent
-from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
-from mzn_kcsat.search.portfolio.tactic import Workbench
-from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.search.board import Board
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
+from mzn_kcsat.search.tactics.cores import Cores
+from mzn_kcsat.search.workbench import Workbench
 from support.objectives import add_sum, assignment_model, weighted_model
-from support.oracle import brute_force, optimum, solve_all
+from support.oracle import brute_force, solve_all
+from support.pigeons import keep_apart, pigeons
+from support.tactics import Rehearsal, favouring
 
 
-@pytest.fixture(autouse=True)
-def _relax_at_once(monkeypatch):
-    monkeypatch.setattr(relaxed, "_DELAY", 0)
-    monkeypatch.setattr(relaxed, "_DELAY_PER_CONSTRAINT", 0)
-
-
-@pytest.fixture
-def favour(monkeypatch):
-    """Give one kind of tactic nearly all the work, in turns short enough for tiny models."""
-
-    def apply(kind):
-        line_up, turns = portfolio.line_up, []
-        turn = kind.turn
-        monkeypatch.setattr(kind, "turn", lambda self, work: turns.append(work) or turn(self, work))
-        monkeypatch.setattr(portfolio, "_FIRST_TURN", 50)
-        monkeypatch.setattr(portfolio, "_GREATEST_BONUS", 0)
-        monkeypatch.setattr(
-            portfolio,
-            "line_up",
-            lambda *arguments: [
-                (tactic, 1000 if isinstance(tactic, kind) else 1)
-                for tactic, _ in line_up(*arguments)
-            ],
-        )
-        return turns
-
-    return apply
-
-
-@pytest.mark.parametrize("kind", [Descent, Cores, Neighbourhoods, relaxed.Relaxed])
-def test_each_tactic_keeps_the_optimum_and_its_bound(kind, favour):
-    turns = favour(kind)
+@pytest.mark.parametrize("name", ["stable", "focused", "cores", "neighbourhoods", "relaxation"])
+def test_each_tactic_keeps_the_optimum_and_its_bound(name):
+    rehearsal = favouring(name)
     cases = [weighted_model(seed) for seed in range(40)]
     cases += [assignment_model(seed, 6) for seed in range(10)]
     for seed, (model, best) in enumerate(cases):
-        run = Run(model, Settings(seed=seed, check_explanations=seed % 5 == 0))
+        solver = rehearsal.solver(model, seed=seed, check_explanations=seed % 5 == 0)
         sign = -1 if model.objective.maximise else 1
-        for _ in run.solutions():
-            assert sign * run.objective_bound <= sign * best <= sign * run.objective, seed
-        assert run.objective == best, seed
-        assert run.status is (Status.UNSATISFIABLE if best is None else Status.COMPLETE)
-    assert len(turns) > 30
+        for _ in solver.solutions():
+            board = solver.board
+            assert sign * board.objective_bound <= sign * best <= sign * board.best_objective, seed
+        assert solver.board.best_objective == best, seed
+        assert solver.status is (Status.UNSATISFIABLE if best is None else Status.OPTIMAL)
+    assert rehearsal.turns[name] > 30
 
 
 def test_objective_as_a_sum_has_its_value_in_every_solution():
@@ -86,23 +56,24 @@ def test_objective_as_a_sum_has_its_value_in_every_solution():
 
 
 @pytest.mark.parametrize("threads", [2, 3])
-def test_threads_agree_with_brute_force(threads, monkeypatch):
-    monkeypatch.setattr(portfolio, "_FIRST_TURN", 200)
+def test_threads_agree_with_brute_force(threads):
     for seed in range(12):
         for model, best in (weighted_model(seed), assignment_model(seed, 7)):
-            assert optimum(model, threads=threads, seed=seed) == best, seed
+            solver = Rehearsal(first_turn=200).solver(model, threads=threads, seed=seed)
+            assert solver.solve() is (Status.UNSATISFIABLE if best is None else Status.OPTIMAL)
+            assert solver.board.best_objective == best, seed
 
 
-@pytest.mark.parametrize("kind", [Neighbourhoods, relaxed.Relaxed])
-def test_an_unbounded_integer_leaves_the_tactics_working(kind, favour):
-    turns = favour(kind)
+@pytest.mark.parametrize("name", ["neighbourhoods", "relaxation"])
+def test_an_unbounded_integer_leaves_the_tactics_working(name):
+    rehearsal = favouring(name)
     for seed in range(8):
         model, best = assignment_model(seed, 6)
         model.add(Linear((1, -1), (1, model.new_variable(INTEGERS)), AT_MOST, 0))
-        run = Run(model, Settings(seed=seed))
-        list(run.solutions())
-        assert run.objective == best, seed
-    assert turns
+        solver = rehearsal.solver(model, seed=seed)
+        list(solver.solutions())
+        assert solver.board.best_objective == best, seed
+    assert rehearsal.turns[name]
 
 
 def test_an_integer_that_only_cases_bound_is_enumerated():
@@ -116,31 +87,16 @@ def test_an_integer_that_only_cases_bound_is_enumerated():
     assert [(values[e], values[base]) for values in solve_all(model)] == [(0, -4), (0, 4), (0, 5)]
 
 
-def keep_apart(model, sits):
-    for one, other in combinations(sits, 2):
-        for here, also in zip(one, other, strict=True):
-            model.add(Clause((~here, ~also)))
-
-
-def pigeons(count, holes):
-    model = Model()
-    sits = [[model.new_boolean() for _ in range(holes)] for _ in range(count)]
-    for row in sits:
-        model.add(Clause(row))
-    keep_apart(model, sits)
-    return model
-
-
 @pytest.mark.parametrize("threads", [1, 2])
 def test_long_refutation_survives_clause_deletion_and_sharing(threads):
-    run = Run(pigeons(9, 8), Settings(threads=threads))
-    assert not list(run.solutions())
-    assert run.status is Status.UNSATISFIABLE
-    assert run.engine_statistics["nogoods"] < run.engine_statistics["failures"] > 3000
+    solver = Solver(pigeons(9, 8), Settings(threads=threads))
+    assert not list(solver.solutions())
+    assert solver.status is Status.UNSATISFIABLE
+    assert solver.statistics()["nogoods"] < solver.statistics()["failures"] > 3000
 
 
 def test_threads_find_one_solution_or_list_them_all():
-    assert len(list(Run(pigeons(4, 4), Settings(threads=2)).solutions())) == 1
+    assert len(list(Solver(pigeons(4, 4), Settings(threads=2)).solutions())) == 1
     assert len(solve_all(pigeons(4, 4), threads=2)) == 24
 
 
@@ -173,9 +129,9 @@ def test_long_counts_keep_every_solution(relation):
 
 def test_checking_mode_really_checks():
     model, _ = assignment_model(1, 6)
-    run = Run(model, Settings(check_explanations=True))
-    list(run.solutions())
-    assert run.engine_statistics["checkedExplanations"] > 100
+    solver = Solver(model, Settings(check_explanations=True))
+    list(solver.solutions())
+    assert solver.statistics()["checkedExplanations"] > 100
 
 
 def test_cycle_of_differences_on_wide_domains_is_refuted_without_creeping():
@@ -187,9 +143,9 @@ def test_cycle_of_differences_on_wide_domains_is_refuted_without_creeping():
     model.add(Linear((1, -1), (y, z), AT_MOST, 0))
     model.add(Linear((1, -1), (z, x), AT_MOST, 0, either))
     model.add(Linear((2, -2), (y, x), AT_MOST, 1, ~either))
-    run = Run(model, Settings())
-    assert not list(run.solutions())
-    assert run.engine_statistics["propagations"] < 10_000
+    solver = Solver(model, Settings())
+    assert not list(solver.solutions())
+    assert solver.statistics()["propagations"] < 10_000
 
 
 def test_conflicts_after_long_runs_of_small_bound_changes_are_explained():
@@ -217,11 +173,13 @@ def test_cores_go_on_once_they_have_merged_into_one_term():
     keep_apart(model, sits)
     model.objective = Objective(add_sum(model, [1] * len(missing), missing), maximise=False)
     problem = presolve(model)
-    bench = Workbench(BuiltinEngine(model, lazy.encode(problem, "auto"), 0), model, 0)
-    bench.best = array("q", [len(missing)] * len(model.domains))
-    bench.is_improved_by = lambda solution: False
-    cores = Cores(bench, lambda: as_weighted_sum(problem, bench.cost))
+    # A board that takes no solution, so that the cores alone must raise the floor.
+    board = Board(lambda _: None, model.objective, 0)
+    board.best = array("q", [len(missing)] * len(model.domains))
+    board.is_improved_by = lambda solution: False
+    bench = Workbench(model, board, 0, lambda: Kernel(model, lazy.encode(problem, "auto"), 0))
+    cores = Cores(bench, lambda: as_weighted_sum(problem, board.cost))
     for _ in range(20):
         if cores.is_ready():
-            assert set(cores.turn(200_000)) <= {Step.UNDECIDED}
+            list(cores.turn(200_000))
     assert bench.cost_floor == 4

@@ -13,7 +13,7 @@ from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.model import Model, Objective
 from support.generators import KINDS, mixed_model, model_with
 from support.objectives import add_sum, weighted_model
-from support.relaxation import check_random_objectives, knapsacks, relaxed_engine, solve_relaxed
+from support.relaxation import check_random_objectives, knapsacks, relaxed_kernel, solve_relaxed
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -56,9 +56,9 @@ def test_rounding_cuts_close_the_gap_of_an_odd_cycle():
     for at, node in enumerate(nodes):
         model.add(Clause((node, nodes[at - 1])))
     model.objective = Objective(add_sum(model, [10] * len(nodes), nodes), maximise=False)
-    best, engine = solve_relaxed(model)
+    best, kernel = solve_relaxed(model)
     assert best == 160
-    assert engine.kernel.relaxed_bound() == pytest.approx(160, abs=0.1)
+    assert kernel.relaxed_bound() == pytest.approx(160, abs=0.1)
 
 
 def with_costs(model, variables, costs):
@@ -74,9 +74,9 @@ def test_an_assignment_needs_no_search():
     jobs = [model.new_variable(Domain.between(1, size)) for _ in range(size)]
     model.add(AllDifferent(jobs))
     with_costs(model, jobs, [[i * j for j in range(1, size + 1)] for i in range(1, size + 1)])
-    best, engine = solve_relaxed(model)
+    best, kernel = solve_relaxed(model)
     assert best == sum(i * (size + 1 - i) for i in range(1, size + 1))
-    assert engine.statistics()["failures"] < size
+    assert kernel.statistics()["failures"] < size
 
 
 def cheapest_tour(costs, may_skip):
@@ -110,18 +110,18 @@ def test_subtour_cuts_keep_the_cheapest_tour_and_nearly_prove_it(may_skip):
         successors = [model.new_variable(Domain.between(1, size)) for _ in range(size)]
         model.add(Circuit(successors, 1, may_skip))
         with_costs(model, successors, costs)
-        best, engine = solve_relaxed(model, seed)
+        best, kernel = solve_relaxed(model, seed)
         assert best == cheapest_tour(costs, may_skip), seed
-        bounds, bests = bounds + engine.kernel.relaxed_bound(), bests + best
+        bounds, bests = bounds + kernel.relaxed_bound(), bests + best
     assert 0.85 * bests < bounds < bests + 1
 
 
 def test_an_unbounded_integer_does_not_stop_the_relaxation():
     model, best = knapsacks(0, 1)
     model.add(Linear((1, -1), (1, model.new_variable(INTEGERS)), AT_MOST, 0))
-    found, engine = solve_relaxed(model)
+    found, kernel = solve_relaxed(model)
     assert found == best
-    assert best <= -engine.kernel.relaxed_bound() + 0.01 < 1.2 * best
+    assert best <= -kernel.relaxed_bound() + 0.01 < 1.2 * best
 
 
 def lot_sizing(seed, periods):
@@ -149,9 +149,9 @@ def test_cuts_on_sums_of_rows_nearly_prove_a_production_plan():
     bounds = bests = 0
     for seed in range(10):
         model, best = lot_sizing(seed, 24)
-        found, engine = solve_relaxed(model, seed, audited=seed == 0)
+        found, kernel = solve_relaxed(model, seed, audited=seed == 0)
         assert found == best, seed
-        bounds, bests = bounds + engine.kernel.relaxed_bound(), bests + best
+        bounds, bests = bounds + kernel.relaxed_bound(), bests + best
     assert 0.97 * bests < bounds < bests + 1
 
 
@@ -162,9 +162,9 @@ def test_a_basis_of_thousands_of_rows_is_solved():
     for at, node in enumerate(nodes):
         model.add(Linear((-1, -1), (node, nodes[at - 1]), AT_MOST, -3 - 2 * (at % 2)))
     model.objective = Objective(add_sum(model, [1] * size, nodes), maximise=False)
-    best, engine = solve_relaxed(model)
+    best, kernel = solve_relaxed(model)
     assert best == 5 * size // 2
-    assert engine.kernel.relaxed_bound() == pytest.approx(best, abs=1)
+    assert kernel.relaxed_bound() == pytest.approx(best, abs=1)
 
 
 def test_a_basis_that_fills_in_ends_the_relaxation_at_once():
@@ -173,7 +173,7 @@ def test_a_basis_that_fills_in_ends_the_relaxation_at_once():
     for _ in unknowns:
         model.add(Linear([rng.randint(-9, 9) for _ in unknowns], unknowns, EQUAL, 1))
     model.objective = Objective(add_sum(model, [1] * len(unknowns), unknowns), maximise=False)
-    engine = relaxed_engine(model)
-    while engine.kernel.relaxed_bound() != -inf:
-        engine.step()
-        assert engine.kernel.work() < 100_000_000
+    kernel = relaxed_kernel(model)
+    while kernel.relaxed_bound() != -inf:
+        kernel.step()
+        assert kernel.work() < 100_000_000

@@ -1,19 +1,25 @@
-"""Each technique switched off in turn. With all of them on, the other tests check the same."""
+"""Each technique switched off in turn. Each test first shows that it would have been used."""
 
-import random
 from functools import cache
+from itertools import combinations
 
 import pytest
 
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.kernel import Kernel
+from mzn_kcsat.backends.strategy import Strategy
+from mzn_kcsat.constraints.basic import EQUAL, UNEQUAL, Linear
+from mzn_kcsat.encoding import lazy
 from mzn_kcsat.encoding.lazy import context, counts, groups, scheduling
+from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.model import Model
 from mzn_kcsat.presolve import simplify as presolve
-from mzn_kcsat.search import portfolio
-from mzn_kcsat.search.portfolio import descent, lineup, relaxed
-from mzn_kcsat.search.portfolio.cores import Cores
-from mzn_kcsat.search.portfolio.neighbourhoods import Neighbourhoods
+from mzn_kcsat.search.status import Status
 from support.generators import KINDS, mixed_model, model_with
 from support.objectives import assignment_model, weighted_model
-from support.oracle import brute_force, optimum, solve_all
+from support.oracle import brute_force, solve_all
+from support.pigeons import pigeons
+from support.tactics import Rehearsal
 
 
 def without_limit(field):
@@ -36,58 +42,40 @@ ENCODING_SWITCHES = {field: without_limit(field) for field in context.Limits._fi
 }
 
 
+def long_count():
+    model = Model()
+    booleans = [model.new_boolean() for _ in range(16)]
+    model.add(Linear([1] * 16, booleans, EQUAL, 2))
+    return model
+
+
+def hidden_clique():
+    model = Model()
+    variables = [model.new_variable(Domain.between(1, 5)) for _ in range(5)]
+    for pair in combinations(variables, 2):
+        model.add(Linear((1, -1), pair, UNEQUAL, 0))
+    return model
+
+
 @cache
 def enumerated_models():
     models = [model_with(kind, 1000 + seed, space=600) for kind in KINDS for seed in range(6)]
     models += [mixed_model(1000 + seed, space=600) for seed in range(30)]
-    return [(model, brute_force(model)) for model in models]
+    return [(model, brute_force(model)) for model in (*models, long_count(), hidden_clique())]
+
+
+def programs_of(models):
+    problems = filter(None, (presolve.presolve(model) for model, _ in models))
+    return [lazy.encode(problem, "auto").take() for problem in problems]
 
 
 @pytest.mark.parametrize("technique", ENCODING_SWITCHES)
 def test_solution_sets_without(technique, monkeypatch):
+    with_it = programs_of(enumerated_models())
     ENCODING_SWITCHES[technique](monkeypatch)
+    assert programs_of(enumerated_models()) != with_it, "no model here uses the technique"
     for seed, (model, expected) in enumerate(enumerated_models()):
         assert solve_all(model, seed=seed, check_explanations=True) == expected, seed
-
-
-def without_tactic(is_it):
-    def switch(patch):
-        whole = portfolio.line_up
-        patch.setattr(
-            portfolio, "line_up", lambda *given: [e for e in whole(*given) if not is_it(e[0])]
-        )
-
-    return switch
-
-
-def without_strategy(strategy):
-    return without_tactic(lambda tactic: getattr(tactic, "_strategy", None) is strategy)
-
-
-def with_strategies(**changes):
-    def switch(patch):
-        for name in ("_STABLE", "_FOCUSED"):
-            patch.setattr(lineup, name, getattr(lineup, name)._replace(**changes))
-
-    return switch
-
-
-def no_leap(self, work):
-    self._leap = 0
-    return ()
-
-
-SEARCH_SWITCHES = {
-    "nothing": lambda patch: None,
-    "stable": without_strategy(lineup._STABLE),
-    "focused": without_strategy(lineup._FOCUSED),
-    "cores": without_tactic(lambda tactic: isinstance(tactic, Cores)),
-    "neighbourhoods": without_tactic(lambda tactic: isinstance(tactic, Neighbourhoods)),
-    "relaxation": without_tactic(lambda tactic: isinstance(tactic, relaxed.Relaxed)),
-    "leaps": replacing(descent.Descent, "_try_leap", no_leap),
-    "minimisation": with_strategies(minimise=False),
-    "deletion_and_vivification": with_strategies(manage_learnts=False),
-}
 
 
 @cache
@@ -97,13 +85,32 @@ def optimised_models():
     ]
 
 
-@pytest.mark.parametrize("technique", SEARCH_SWITCHES)
-def test_optima_without(technique, monkeypatch):
-    # Short turns, so that every tactic gets some on models this small.
-    monkeypatch.setattr(portfolio, "_FIRST_TURN", 200)
-    monkeypatch.setattr(relaxed, "_DELAY", 0)
-    monkeypatch.setattr(relaxed, "_DELAY_PER_CONSTRAINT", 0)
-    SEARCH_SWITCHES[technique](monkeypatch)
-    for model, best in optimised_models():
-        seed = random.Random(technique).randrange(1000)
-        assert optimum(model, seed=seed, check_explanations=True) == best
+def optimise_all(rehearsal):
+    for seed, (model, best) in enumerate(optimised_models()):
+        solver = rehearsal.solver(model, seed=seed, check_explanations=True)
+        assert solver.solve() is (Status.UNSATISFIABLE if best is None else Status.OPTIMAL)
+        assert solver.board.best_objective == best
+    return rehearsal.turns
+
+
+@cache
+def turns_with_all():
+    return optimise_all(Rehearsal(first_turn=200))
+
+
+@pytest.mark.parametrize("name", ["stable", "focused", "cores", "neighbourhoods", "relaxation"])
+def test_optima_without_a_tactic(name):
+    assert turns_with_all()[name] > 0
+    assert optimise_all(Rehearsal(lambda other: other != name, first_turn=200))[name] == 0
+
+
+@pytest.mark.parametrize("technique", ["minimise", "manage_learnts"])
+def test_a_long_refutation_without(technique):
+    def figures_under(strategy):
+        model = pigeons(9, 8)
+        kernel = Kernel(model, lazy.encode(presolve.presolve(model), "lazy"), 0)
+        kernel.use(strategy)
+        assert kernel.step(10**12) is Step.EXHAUSTED
+        return kernel.statistics()
+
+    assert figures_under(Strategy(**{technique: False})) != figures_under(Strategy())

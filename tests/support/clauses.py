@@ -4,6 +4,9 @@ from array import array
 from itertools import combinations, product
 
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.formula import formula_solver
+from mzn_kcsat.search.status import Status
 
 ENGINES = ["builtin", "cadical", "kissat", "glucose", "minisat"]
 PROVING_ENGINES = ["builtin", "cadical", "glucose"]
@@ -77,3 +80,10 @@ class TabulatedEncoding(FullEncoding):
 
     def differs(self, x, value):
         return [-self.values[x][value]]
+
+
+def model_of(cnf, **settings):
+    """The solver's truth values, or None if it refutes the clauses."""
+    solver = formula_solver(cnf, Settings(**settings))
+    assert solver.solve() is not Status.UNKNOWN
+    return solver.board.best

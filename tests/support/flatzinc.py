@@ -6,15 +6,16 @@ import re
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Run, Status
+from mzn_kcsat.search.solver import Solver
+from support.oracle import verdict_for
 
 
 def printed_solutions(text, **settings):
     """Every solution as it would be printed, in the order found, after a complete search."""
     model, outputs = parse_flatzinc(text)
-    run = Run(model, Settings(all_solutions=True, **settings))
-    found = [format_solution(outputs, solution) for solution in run.solutions()]
-    assert run.status is (Status.COMPLETE if found else Status.UNSATISFIABLE), run.warning
+    solver = Solver(model, Settings(all_solutions=True, **settings))
+    found = [format_solution(outputs, solution) for solution in solver.solutions()]
+    assert solver.status is verdict_for(model, found), solver.warning
     return found
 
 

@@ -3,10 +3,12 @@
 import io
 import os
 from collections.abc import Callable
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from mzn_kcsat.backends.base import STEP_WORK
 from mzn_kcsat.cli.decode import decode
 from mzn_kcsat.compare.campaign.plan import Campaign
 from mzn_kcsat.compare.campaign.results import open_log
@@ -21,9 +23,8 @@ from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.paper import tables as paper_tables
 from mzn_kcsat.paper.experiments import Results
-from mzn_kcsat.search.formula import FormulaRun
-from mzn_kcsat.search.run import Run
-from mzn_kcsat.search.setup import build_engine
+from mzn_kcsat.search.solver import Budget, Solver
+from support.clauses import model_of
 
 TESTS = Path(__file__).resolve().parents[1]
 _PIGEONS = TESTS / "dimacs/samples/pigeons.cnf"
@@ -55,36 +56,17 @@ def prepare(folder):
     return folder
 
 
-class _SpentError(Exception):
-    pass
-
-
-def _brief_engine(model, settings, statistics):
-    """A damaged model may well be a hard one."""
-    engine = build_engine(model, settings, statistics)
-    if engine is not None:
-        step, steps = engine.step, iter(range(_MOST_STEPS))
-
-        def limited_step():
-            if next(steps, None) is None:
-                raise _SpentError
-            return step()
-
-        engine.step = limited_step
-    return engine
-
-
 def _solved(path):
     model, outputs = read_model(str(path))
-    run, found = Run(model, Settings(), _brief_engine), []
-    with suppress(_SpentError):
-        found.extend(format_solution(outputs, each) for each in run.solutions())
-    return found, run.status
+    solver = Solver(model, Settings())
+    # A damaged model may well be a hard one.
+    found = solver.solutions(budget=Budget(work=_MOST_STEPS * STEP_WORK))
+    return [format_solution(outputs, each) for each in islice(found, _MOST_STEPS)], solver.status
 
 
 def _decided(path):
     cnf = read_dimacs(path)
-    return cnf.variable_count, cnf.literals, FormulaRun(Settings()).solve(cnf)
+    return cnf.variable_count, cnf.literals, model_of(cnf)
 
 
 def _decoded(cnf, answer):

@@ -3,7 +3,8 @@
 import random
 
 from mzn_kcsat.backends.base import Step
-from mzn_kcsat.backends.builtin import BuiltinEngine, Order, Strategy
+from mzn_kcsat.backends.kernel import Kernel
+from mzn_kcsat.backends.strategy import Order, Strategy
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.encoding.relaxation import write_relaxation
@@ -14,28 +15,29 @@ from support.objectives import add_sum
 from support.oracle import brute_force
 
 
-def relaxed_engine(model, seed=0, audited=False):
+def relaxed_kernel(model, seed=0, audited=False):
     if (problem := presolve(model)) is None:
         return None
-    engine = BuiltinEngine(model, lazy.encode(problem, "auto"), seed, audited)
-    write_relaxation(engine.program, problem, engine.cost, 10**6)
-    engine.flush()
-    engine.use(Strategy(Order.RELAXED, relax=True))
-    return engine
+    kernel = Kernel(model, lazy.encode(problem, "auto"), seed, audited)
+    write_relaxation(kernel.program, problem, model.objective.cost, 10**6)
+    kernel.flush()
+    kernel.use(Strategy(Order.RELAXED, relax=True))
+    return kernel
 
 
 def solve_relaxed(model, seed=0, audited=False):
-    """The optimum by branch and bound on the relaxation alone, and the engine that found it."""
-    if (engine := relaxed_engine(model, seed, audited)) is None:
+    """The optimum by branch and bound on the relaxation alone, and the kernel that found it."""
+    if (kernel := relaxed_kernel(model, seed, audited)) is None:
         return None, None
     best = None
-    while (step := engine.step()) in (Step.UNDECIDED, Step.SOLUTION):
+    while (step := kernel.step()) in (Step.UNDECIDED, Step.SOLUTION):
         if step is Step.SOLUTION:
-            solution = engine.solution()
+            solution = kernel.solution()
             assert all(c.holds(solution) for c in model.constraints)
             best = solution[model.objective.variable]
-            engine.improve_on(solution)
-    return best, engine
+            cost = model.objective.cost
+            kernel.require_at_least(~cost, 1 - (best if cost >= 0 else -best))
+    return best, kernel
 
 
 def check_random_objectives(model, seed):

@@ -181,7 +181,7 @@ def test_a_solver_that_fails_or_is_wrong(solvers, tmp_path, text, cause):
 def test_a_comparator_from_arrival_to_removal(solvers, tmp_path, monkeypatch):
     # These two are slow, and have tests of their own.
     monkeypatch.setattr(checks, "check_package", str)
-    monkeypatch.setattr(checks, "_type_error", lambda _: None)
+    monkeypatch.setattr(checks, "check_library", str)
     toulbar2 = tmp_path / "toulbar2"
     monkeypatch.setenv("TOULBAR2", program(toulbar2, 'exec toulbar2 "$@"'))
     assert re.search(r"note +Toulbar2: .* is not registered", kcsat("doctor"))

@@ -1,4 +1,4 @@
-"""An engine that is another program, which reads a problem and prints its solutions."""
+"""A tactic that is another program, which reads a problem and prints its solutions."""
 
 from __future__ import annotations
 
@@ -10,22 +10,31 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import IO
 
-from mzn_kcsat.backends.base import Engine, Step
 from mzn_kcsat.compare.comparators.problem import Problem
-from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.errors import InternalError, KcsatError
+from mzn_kcsat.search.plan import Plan
+from mzn_kcsat.search.scheduler import Entry
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import Turn, Workbench
 from mzn_kcsat.system.children import PIPE, STDOUT, Child
 from mzn_kcsat.system.scratch import writing_scratch
 
 
-class ExternalEngine(Engine):
+def plan_for(make: Callable[[Workbench], OtherSolver]) -> Plan:
+    return Plan(lambda bench, _thread: [Entry(make(bench))])
+
+
+class OtherSolver(Tactic):
     """The program optimises or enumerates by itself, so it need not be told of each solution."""
 
-    def __init__(self, problem: Problem, executable: str) -> None:
+    name = "comparator"
+    needs_backend = False
+
+    def __init__(self, bench: Workbench, problem: Problem, executable: str) -> None:
+        super().__init__(bench)
         self.problem = problem
         self.figures: dict[str, int] = {}
         self._executable = executable
-        self._stream = self.search()
-        self._solution = array("q")
         self._last_lines: deque[str] = deque(maxlen=4)
         self._process: Child | None = None
         self._starting = threading.Lock()
@@ -35,29 +44,18 @@ class ExternalEngine(Engine):
     def search(self) -> Iterator[Sequence[int]]:
         """Yield new or better values for the primitives' variables. End only if none are left."""
 
-    def step(self) -> Step:
-        values = next(self._stream, None)
-        if values is None:
-            return Step.EXHAUSTED
-        self._solution = array("q", self.problem.primitives.restore(values))
-        return Step.SOLUTION
-
-    def solution(self) -> array[int]:
-        return self._solution
-
-    def exclude_solution(self, variables: Sequence[int]) -> None:
-        """`search` never repeats itself."""
-
-    def improve_on(self, solution: array[int]) -> None:
-        """`search` only improves."""
-
-    def objective_bound(self) -> int | None:
-        return None
+    def turn(self, work: int) -> Turn:
+        for values in self.search():
+            if not self.board.post(array("q", self.problem.primitives.restore(values)), self.name):
+                raise InternalError("a solution was withheld because it is no better than the last")
+            yield
+        self.board.exhaust()
+        yield
 
     def statistics(self) -> dict[str, int]:
         return self.figures
 
-    def close(self) -> None:
+    def stop(self) -> None:
         with self._starting:
             self._is_closed = True
             if self._process is not None:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import IO
 
-from mzn_kcsat.backends.base import Engine
-from mzn_kcsat.compare.comparators.external import ExternalEngine
+from mzn_kcsat.compare.comparators.external import OtherSolver, plan_for
 from mzn_kcsat.compare.comparators.minion_format import MinionModel, is_native
 from mzn_kcsat.compare.comparators.problem import Problem, prepare
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.plan import Plan
+from mzn_kcsat.search.workbench import Workbench
 from mzn_kcsat.system.files import write_whole
 
 _REFUTED = "MINION 3\n**VARIABLES**\nBOOL x0\n**CONSTRAINTS**\nfalse()\n**EOF**\n"
@@ -21,7 +22,7 @@ def build(
     *,
     executable: str,
     save: str | None = None,
-) -> Engine | None:
+) -> Plan | None:
     problem = prepare("Minion", model, settings, is_native)
     written = None if problem is None else MinionModel(problem, settings.free_search)
     if save is not None:
@@ -29,12 +30,14 @@ def build(
             file.write(_REFUTED if written is None else written.text)
     if problem is None or written is None:
         return None
-    return _Minion(problem, executable, written, settings.seed)
+    return plan_for(lambda bench: _Minion(bench, problem, executable, written, settings.seed))
 
 
-class _Minion(ExternalEngine):
-    def __init__(self, problem: Problem, executable: str, written: MinionModel, seed: int) -> None:
-        super().__init__(problem, executable)
+class _Minion(OtherSolver):
+    def __init__(
+        self, bench: Workbench, problem: Problem, executable: str, written: MinionModel, seed: int
+    ) -> None:
+        super().__init__(bench, problem, executable)
         self._written = written
         self._flags = ["-randomseed", str(seed % 2**31)]
         self._flags += ["-findallsols"] * (problem.distinguishing is not None)

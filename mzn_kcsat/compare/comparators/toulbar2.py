@@ -5,14 +5,15 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 
-from mzn_kcsat.backends.base import Engine
-from mzn_kcsat.compare.comparators.external import ExternalEngine
+from mzn_kcsat.compare.comparators.external import OtherSolver, plan_for
 from mzn_kcsat.compare.comparators.problem import Problem, prepare
 from mzn_kcsat.compare.comparators.tabulation import Tabulation, is_tabulated_whole
 from mzn_kcsat.formats.wcsp.network import CostFunction, Row, WeightedCsp
 from mzn_kcsat.formats.wcsp.wcsp_format import write_wcsp
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.plan import Plan
+from mzn_kcsat.search.workbench import Workbench
 from mzn_kcsat.system.files import write_whole
 
 _BTD = ("-B=1", "-O=-3")  # along a min-fill order
@@ -33,7 +34,7 @@ def build(
     table_limit: int,
     btd: bool = False,
     save: str | None = None,
-) -> Engine | None:
+) -> Plan | None:
     problem = prepare("Toulbar2", model, settings, is_tabulated_whole)
     if problem is None:
         if save is not None:
@@ -45,7 +46,7 @@ def build(
         _save(tabulation.network, save)
     # Its default seed is 1, and a negative one would stand for the clock.
     seed = f"-seed={(settings.seed or 1) % 2**31}"
-    return _Toulbar2(problem, executable, tabulation, seed, btd)
+    return plan_for(lambda bench: _Toulbar2(bench, problem, executable, tabulation, seed, btd))
 
 
 def _save(network: WeightedCsp, path: str) -> None:
@@ -53,11 +54,17 @@ def _save(network: WeightedCsp, path: str) -> None:
         write_wcsp(network, file)
 
 
-class _Toulbar2(ExternalEngine):
+class _Toulbar2(OtherSolver):
     def __init__(
-        self, problem: Problem, executable: str, tabulation: Tabulation, seed: str, btd: bool
+        self,
+        bench: Workbench,
+        problem: Problem,
+        executable: str,
+        tabulation: Tabulation,
+        seed: str,
+        btd: bool,
     ) -> None:
-        super().__init__(problem, executable)
+        super().__init__(bench, problem, executable)
         self._tabulation = tabulation
         self._seed = seed
         self._btd = btd

@@ -16,10 +16,20 @@ class Engine {
 public:
     Engine(std::uint64_t seed, bool audited) : solver_(seed, audited) {}
 
-    void load(const Buffer& program) {
+    void load(const Buffer& program, nb::handle check_in) {
         const nb::gil_scoped_release unlocked;
         has_solution_ = false;
-        loader_.load(span_of(program));
+        solver_.network().set_check_in([check_in] {
+            const nb::gil_scoped_acquire locked;
+            check_in();
+        });
+        try {
+            loader_.load(span_of(program));
+        } catch (...) {
+            solver_.network().set_check_in({});
+            throw;
+        }
+        solver_.network().set_check_in({});
     }
 
     void set_strategy(int order, int phase, int restarts, double scale, double base, double decay,

@@ -8,6 +8,7 @@ namespace {
 
 // Bound changes in one round of propagation before a cycle is first looked for.
 constexpr std::size_t kFirstCycleSearch = 256;
+constexpr std::size_t kEffortOfPropagator = 10;
 constexpr std::size_t kRootEventsKept = 1U << 20U;
 
 }  // namespace
@@ -20,6 +21,7 @@ bool Propagator::wake(Network& network, Index /*tag*/, std::uint64_t /*gain*/) {
 Network::Network(bool audited) : auditor_(audited ? std::make_unique<Auditor>(state_) : nullptr) {}
 
 void Network::add_clause(std::vector<Lit> literals, Index glue) {
+    report_effort(literals.size());
     std::sort(literals.begin(), literals.end());
     std::size_t kept = 0;
     for (const Lit literal : literals) {
@@ -40,6 +42,7 @@ void Network::add_clause(std::vector<Lit> literals, Index glue) {
 }
 
 void Network::add_propagator(std::unique_ptr<Propagator> propagator) {
+    report_effort(kEffortOfPropagator);
     propagator->id_ = size_of(propagators_);
     propagator->subscribe(*this);
     schedule(*propagator);

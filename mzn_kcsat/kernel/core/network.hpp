@@ -7,6 +7,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -41,6 +42,14 @@ public:
         add_propagator(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
     }
     void add_propagator(std::unique_ptr<Propagator> propagator);
+    // Posting a large constraint takes seconds, so it reports its effort as it goes. Now and then
+    // that calls the check-in, which may throw to give up. The network is of no use after that.
+    void set_check_in(std::function<void()> check_in) { check_in_ = std::move(check_in); }
+    void report_effort(std::size_t effort) {
+        if (!check_in_ || (unreported_effort_ += effort) < kEffortBetweenCheckIns) return;
+        unreported_effort_ = 0;
+        check_in_();
+    }
     void mark_refuted() { refuted_ = true; }
     bool is_refuted() const { return refuted_; }
 
@@ -88,6 +97,8 @@ public:
     std::uint64_t audited_explanations() const { return auditor_ ? auditor_->count() : 0; }
 
 private:
+    static constexpr std::size_t kEffortBetweenCheckIns = 200'000;
+
     struct Watcher {
         Propagator* propagator;
         Index tag;
@@ -123,6 +134,8 @@ private:
     std::size_t changes_in_round_ = 0;
     std::vector<Atom> scratch_;
     std::unique_ptr<Auditor> auditor_;
+    std::function<void()> check_in_;
+    std::size_t unreported_effort_ = 0;
     std::uint64_t propagations_ = 0;
     Lit range_ = kTrue;
     bool refuted_ = false;

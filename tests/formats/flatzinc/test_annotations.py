@@ -9,7 +9,7 @@ import mzn_kcsat as kcsat
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.run import Run
+from mzn_kcsat.search.solver import Solver
 from support.commands import KCSAT, run
 
 # Each prefers the sorted domain with the least key, and the first of several.
@@ -54,7 +54,7 @@ CHOICES = {
 
 def first_solution(text, **settings):
     model, outputs = parse_flatzinc(text)
-    printed = format_solution(outputs, next(Run(model, Settings(**settings)).solutions()))
+    printed = format_solution(outputs, next(Solver(model, Settings(**settings)).solutions()))
     return [line.split(" = ")[1].rstrip(";") for line in printed.splitlines()]
 
 
@@ -207,7 +207,7 @@ def test_after_the_first_solution_hints_are_dropped_and_none_is_lost():
     annotation = "warm_start([x0,x1],[1,2]) :: int_search([{}],input_order,indomain_min,complete)"
     model, outputs = parse_flatzinc(all_unequal([range(3)] * 2, annotation))
     variables = [output.variables[0] for output in outputs]
-    solutions = Run(model, Settings(all_solutions=True)).solutions()
+    solutions = Solver(model, Settings(all_solutions=True)).solutions()
     found = [tuple(values[x] for x in variables) for values in solutions]
     assert found[0] == (1, 2)
     assert sorted(found) == [*permutations(range(3), 2)]
@@ -276,10 +276,10 @@ def test_restarts(annotation, intervals):
         text += f"constraint bool_clause([{x}{y},{y}{x}],[]);"
     search = f"int_search([{','.join(names)}],input_order,indomain_min,complete)"
     model = parse_flatzinc(f"{text}solve :: {search} :: {annotation} satisfy;").model
-    run = Run(model, Settings(encoding="lazy"))
-    assert list(run.solutions()) == []
-    failures = run.engine_statistics["failures"]
+    solver = Solver(model, Settings(encoding="lazy"))
+    assert list(solver.solutions()) == []
+    failures = solver.statistics()["failures"]
     assert failures > 200
     # A restart waits for a run of conflicts to end, so it may come a little late.
     due = sum(total <= failures for total in accumulate(intervals))
-    assert 0.8 * due <= run.engine_statistics["restarts"] <= due
+    assert 0.8 * due <= solver.statistics()["restarts"] <= due

@@ -1,5 +1,8 @@
 """Core-guided search: raises the objective's lower bound by finding terms that cannot all be least.
 
+To minimise a + b + c, it assumes that each term is 0. If the kernel answers that a and b cannot
+both be, which is a core, the bound rises by 1 and it goes on to assume a + b = 1 and c = 0.
+
 Each core becomes one new term, the sum of its members, so the objective is rewritten as search goes
 on (OLL with coefficient elimination; Gange, Berg, Demirović and Stuckey, CPAIOR 2020). Heavy terms
 are assumed first, and new terms wait until no core is left without them. When cores are slow to
@@ -12,12 +15,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mzn_kcsat.backends.base import Step
-from mzn_kcsat.backends.builtin import Strategy
+from mzn_kcsat.backends.kernel import Kernel
+from mzn_kcsat.backends.strategy import Strategy
 from mzn_kcsat.model.constraint import TRUE, variable_of
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.guidance import RestartKind, Restarts
 from mzn_kcsat.presolve.objective import WeightedSum
-from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import Outcome, Turn, Workbench
 from mzn_kcsat.system.limits import MAX_VALUE
 
 _STRATEGY = Strategy(restarts=Restarts(RestartKind.GLUE, 20))
@@ -35,6 +40,8 @@ class _Limit(NamedTuple):
 
 
 class Cores(Tactic):
+    name = "cores"
+
     def __init__(self, bench: Workbench, objective: Callable[[], WeightedSum]) -> None:
         super().__init__(bench)
         self._objective = objective
@@ -47,7 +54,7 @@ class Cores(Tactic):
         self._waiting: set[int] = set()
 
     def is_ready(self) -> bool:
-        return self.bench.best is not None and self._weights != {}
+        return self.board.best is not None and self._weights != {}
 
     def promise(self) -> float:
         return 1 if self._floor is None else 1 + self.bench.promise_of(self._floor)
@@ -61,7 +68,7 @@ class Cores(Tactic):
             self._start()
         if not self.is_ready():
             return
-        self._side.engine.use(_STRATEGY)
+        self._side.use(_STRATEGY)
         if self._is_stuck:
             self._is_stuck = False
             yield from self._descend(work)
@@ -74,42 +81,44 @@ class Cores(Tactic):
         end = self._side.work() + work
         while self._side.work() < end:
             self._harden()
-            self._side.engine.assume([(~self._limiting_literal(), -1)])
+            self._side.assume([(~self._limiting_literal(), -1)])
             if (yield from self._attempt(end - self._side.work())) is Step.EXHAUSTED:
-                yield Step.EXHAUSTED
+                self.board.exhaust()
+                yield
 
     def _limiting_literal(self) -> int:
-        engine, cost, limit = self._side.engine, self.bench.best_cost, self._limit
+        kernel, cost, limit = self._side, self.board.best_cost, self._limit
         if limit is None or (limit.weights, limit.cost) != (self._terms, cost):
             if limit is not None:
-                engine.require_at_least(~limit.literal, 0)
-            limit = self._limit = _Limit(dict(self._terms), cost, engine.program.new_boolean())
+                kernel.require_at_least(~limit.literal, 0)
+            limit = self._limit = _Limit(dict(self._terms), cost, kernel.program.new_boolean())
             self._write_at_most(limit.literal, self._terms, cost - 1 - self._constant)
-            engine.flush()
+            kernel.flush()
         return limit.literal
 
     def _find_cores(self, work: int) -> Turn:
-        engine = self._side.engine
+        kernel = self._side
         end = self._side.work() + work
         while self._side.work() < end:
             bound, floors = self._harden()
-            if bound >= self.bench.best_cost:
-                yield Step.EXHAUSTED
+            if bound >= self.board.best_cost:
+                self.board.exhaust()
+                yield
             assumed = self._next_assumptions(floors)
-            engine.assume([(x, floors[x]) for x in assumed])
-            engine.spend(60 * len(floors) + 2000)
+            kernel.assume([(x, floors[x]) for x in assumed])
+            kernel.spend(60 * len(floors) + 2000)
             step = yield from self._attempt(end - self._side.work())
             if step is Step.SOLUTION:
                 self._widen()
             elif step is Step.EXHAUSTED:
-                core = [assumed[number] for number in engine.core()]
+                core = [assumed[number] for number in kernel.core()]
                 core = yield from self._shrink(core, floors, work)
                 yield from self._relax(core, floors, work)
         self._harden()
 
     def _start(self) -> None:
         weights, self._constant = self._objective()
-        domains = self.bench.engine.program.domains
+        domains = self.bench.kernel.program.domains
         reach = sum(weight * domains[variable_of(x)].magnitude for x, weight in weights.items())
         fits = reach + abs(self._constant) < MAX_VALUE // 4
         self._weights = dict(weights) if fits and len(weights) > 1 else {}
@@ -119,24 +128,17 @@ class Cores(Tactic):
         return self.bench.work() + (self._side.work() if "_side" in vars(self) else 0)
 
     @cached_property
-    def _side(self) -> Workbench:
-        """An engine of its own: under a bound on the cost, every satisfiable call is hard."""
-        seed = self.bench.random.getrandbits(64)
-        return Workbench(self.bench.engine.sibling(seed), self.bench.model, seed)
+    def _side(self) -> Kernel:
+        """A kernel of its own: under a bound on the cost, every satisfiable call is hard."""
+        return self.bench.kernel.sibling(self.bench.random.getrandbits(64))
 
-    def _attempt(self, work: int, conflicts: int | None = None) -> Generator[Step, None, Step]:
-        """Solutions here need not improve, so only those that do are passed on."""
-        attempt = self._side.attempt(work, conflicts)
-        while True:
-            try:
-                step = next(attempt)
-            except StopIteration as stop:
-                result: Step = stop.value
-                return result
-            if step is not Step.SOLUTION:
-                yield step
-            elif self.bench.is_improved_by(found := self._side.engine.solution()):
-                yield from self.bench.adopt(found)
+    def _attempt(self, work: int, conflicts: int | None = None) -> Outcome:
+        """Solutions here need not improve, so only some reach the board."""
+        step = yield from self.bench.try_on(self._side, work, conflicts)
+        if step is Step.SOLUTION and self.board.post(self._side.solution(), self.name):
+            yield
+            yield from self.bench.catch_up()
+        return step
 
     @property
     def _terms(self) -> dict[int, int]:
@@ -145,16 +147,16 @@ class Cores(Tactic):
 
     def _harden(self) -> tuple[int, dict[int, int]]:
         """Bound each term from above. Return the cost's new floor, and those of the open terms."""
-        bench, engine = self.bench, self._side.engine
-        floors = {x: engine.floor_of(x) for x in self._terms}
+        kernel = self._side
+        floors = {x: kernel.floor_of(x) for x in self._terms}
         bound = self._constant + sum(weight * floors[x] for x, weight in self._terms.items())
-        bench.engine.require_at_least(bench.cost, bound)
+        self.bench.kernel.require_at_least(self.board.cost, bound)
         self._floor = bound
-        gap = bench.best_cost - 1 - bound
+        gap = self.board.best_cost - 1 - bound
         for x, weight in self._terms.items():
-            ceiling, allowed = -engine.floor_of(~x), floors[x] + gap // weight
+            ceiling, allowed = -kernel.floor_of(~x), floors[x] + gap // weight
             if allowed < ceiling:
-                engine.require_at_least(~x, -allowed)
+                kernel.require_at_least(~x, -allowed)
             if min(ceiling, allowed) <= floors[x]:
                 del floors[x]
         return bound, floors
@@ -178,54 +180,54 @@ class Cores(Tactic):
 
     def _shrink(
         self, core: list[int], floors: dict[int, int], work: int
-    ) -> Generator[Step, None, list[int]]:
+    ) -> Generator[None, None, list[int]]:
         """Drop members one by one, light ones first, where a short search shows they can go."""
-        engine = self._side.engine
+        kernel = self._side
         end = self._side.work() + work
         for member in core[::-1] if len(core) <= _LARGEST_SHRUNK_CORE else ():
             if len(core) == 1 or self._side.work() >= end:
                 break
             if member in core:
                 rest = [x for x in core if x != member]
-                engine.assume([(x, floors[x]) for x in rest])
-                engine.spend(20 * len(rest) + 1000)
+                kernel.assume([(x, floors[x]) for x in rest])
+                kernel.spend(20 * len(rest) + 1000)
                 if (yield from self._attempt(work, _SHRINKING_CONFLICTS)) is Step.EXHAUSTED:
-                    core = [rest[number] for number in engine.core()]
+                    core = [rest[number] for number in kernel.core()]
         return core
 
     def _relax(self, core: list[int], floors: dict[int, int], work: int) -> Turn:
-        engine, weights = self._side.engine, self._terms
+        kernel, weights = self._side, self._terms
         term = core[0]
         floor = sum(floors[x] for x in core) + 1
         if len(core) > 1:
-            ceiling = -sum(engine.floor_of(~x) for x in core)
-            term = engine.program.new_variable(Domain.between(floor - 1, max(floor, ceiling)))
+            ceiling = -sum(kernel.floor_of(~x) for x in core)
+            term = kernel.program.new_variable(Domain.between(floor - 1, max(floor, ceiling)))
             self._write_at_most(TRUE, {**dict.fromkeys(core, 1), ~term: 1}, 0)
-            engine.program.record("prefer_low", [term])
-            engine.flush()
+            kernel.program.record("prefer_low", [term])
+            kernel.flush()
             weights[term] = min(weights[x] for x in core)
             for x in core:
                 weights[x] -= weights[term]
                 if not weights[x]:
                     del weights[x]
             self._waiting.add(term)
-        engine.require_at_least(term, floor)
+        kernel.require_at_least(term, floor)
         yield from self._raise_floor(term, work)
 
     def _raise_floor(self, term: int, work: int) -> Turn:
         """A core says only that its sum is one more. On wide domains it is often far more."""
-        engine = self._side.engine
+        kernel = self._side
         leap = 0
         while True:
-            ceiling = min(engine.floor_of(term) + leap, -engine.floor_of(~term))
-            engine.assume([(term, ceiling)])
-            engine.spend(1000)
+            ceiling = min(kernel.floor_of(term) + leap, -kernel.floor_of(~term))
+            kernel.assume([(term, ceiling)])
+            kernel.spend(1000)
             if (yield from self._attempt(work, _RAISING_CONFLICTS)) is not Step.EXHAUSTED:
                 return
-            engine.require_at_least(term, ceiling + 1)
+            kernel.require_at_least(term, ceiling + 1)
             leap = 2 * leap + 1
 
     def _write_at_most(self, control: int, weights: dict[int, int], bound: int) -> None:
         coefficients = [weight if x >= 0 else -weight for x, weight in weights.items()]
         variables = [*map(variable_of, weights)]
-        self._side.engine.program.linear(control, 1, coefficients, variables, bound)
+        self._side.program.linear(control, 1, coefficients, variables, bound)

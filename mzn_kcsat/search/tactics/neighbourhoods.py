@@ -1,4 +1,9 @@
-"""Large-neighbourhood search: keep most of the best solution and search the rest again."""
+"""Large-neighbourhood search (Shaw, CP 1998): keep most of the best solution, and redo the rest.
+
+The values to keep are assumed, so the back end searches only the rest, and keeps what it learns.
+What goes free is chosen in several ways, and a way that has just paid is chosen more often. Each
+frees more after its neighbourhood was exhausted, and less after it was too hard.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -6,12 +11,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mzn_kcsat.backends.base import Step
-from mzn_kcsat.backends.builtin import Order, Phase, Strategy
+from mzn_kcsat.backends.strategy import Order, Phase, Strategy
 from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.guidance import RestartKind, Restarts
 from mzn_kcsat.presolve.objective import WeightedSum
 from mzn_kcsat.presolve.simplify import Presolved
-from mzn_kcsat.search.portfolio.tactic import Tactic, Turn, Workbench
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import Turn, Workbench
 
 _CONFLICTS = 40
 _GROWTH = 1.1
@@ -22,14 +28,15 @@ _RESTARTS = Restarts(RestartKind.LUBY, 50)
 
 @dataclass(slots=True)
 class _Kind:
-    choose: Callable[[int], Sequence[int]]  # that many decisions to set free
+    # Takes the tactic and a count, and gives that many decisions to set free.
+    choose: Callable[["Neighbourhoods", int], Sequence[int]]
     strategy: Strategy
     fraction: float = 0.15
     merit: float = 1.0
 
 
 class Neighbourhoods(Tactic):
-    """Each kind of neighbourhood grows when it is exhausted and shrinks when it is too hard."""
+    name = "neighbourhoods"
 
     def __init__(
         self, bench: Workbench, problem: Presolved, objective: Callable[[], WeightedSum]
@@ -42,26 +49,28 @@ class Neighbourhoods(Tactic):
         strategies = [Strategy(phase=Phase.SOLUTION, restarts=_RESTARTS)]
         if bench.model.guidance.branchings:
             strategies.append(Strategy(Order.ANNOTATED, Phase.SOLUTION, _RESTARTS))
-        choosers = (self._scattered, self._adjacent, self._alike, self._connected, self._costly)
+        own = Neighbourhoods
+        choosers = (own._scattered, own._adjacent, own._alike, own._connected, own._costly)
         self._kinds = [_Kind(choose, strategy) for choose in choosers for strategy in strategies]
 
     def is_ready(self) -> bool:
-        return self.bench.best is not None and len(self._decisions) > 2
+        return self.board.best is not None and len(self._decisions) > 2
 
     def turn(self, work: int) -> Turn:
-        bench, engine, rng = self.bench, self.bench.engine, self.bench.random
+        bench, backend, rng = self.bench, self.bench.backend, self.bench.random
         end = bench.work() + work
         while bench.work() < end:
-            assert bench.best is not None
+            best = self.board.best
+            assert best is not None
             (kind,) = rng.choices(self._kinds, [kind.merit for kind in self._kinds])
-            free = set(kind.choose(max(2, round(kind.fraction * len(self._decisions)))))
+            free = set(kind.choose(self, max(2, round(kind.fraction * len(self._decisions)))))
             kept = [x for x in self._decisions if x not in free]
             rng.shuffle(kept)
-            engine.assume(guesses=[(x, bench.best[x]) for x in kept])
-            engine.use(kind.strategy)
+            backend.assume(guesses=[(x, best[x]) for x in kept])
+            backend.use(kind.strategy)
             # Once small searches stop paying, larger ones are worth their cost.
             step = yield from bench.attempt(20 * work, _CONFLICTS + self._fruitless // 4)
-            bench.engine.spend(10 * len(self._decisions) + 2000)
+            backend.spend(10 * len(self._decisions) + 2000)
             self._fruitless = 0 if step is Step.SOLUTION else self._fruitless + 1
             kind.merit = 0.9 * kind.merit + (1 if step is Step.SOLUTION else 0.02)
             if step is Step.UNDECIDED:
@@ -76,7 +85,7 @@ class Neighbourhoods(Tactic):
         """The variables that the modeller branches on, or else prints."""
         model, domains = self.bench.model, self._problem.domains
         annotated = [x for branching in model.guidance.branchings for x in branching.variables]
-        objective = self._representative(variable_of(self.bench.cost))
+        objective = self._representative(variable_of(self.board.cost))
         decisions: list[int] = []
         for candidates in (annotated, model.shown or (), range(len(model.domains))):
             distinct = dict.fromkeys(map(self._representative, candidates))
@@ -101,7 +110,7 @@ class Neighbourhoods(Tactic):
 
     def _alike(self, count: int) -> Sequence[int]:
         """Variables with close values: a window of time, or the contents of a few bins."""
-        best = self.bench.best
+        best = self.board.best
         assert best is not None
         shuffled = self._scattered(len(self._decisions))
         return self._runs_of(sorted(shuffled, key=lambda x: best[x]), count)
@@ -111,7 +120,7 @@ class Neighbourhoods(Tactic):
 
     def _costly(self, count: int) -> Sequence[int]:
         """What lies around a term of the objective that is above its least value."""
-        best, domains = self.bench.best, self._problem.domains
+        best, domains = self.board.best, self._problem.domains
         assert best is not None
         weights = self._objective().weights
         excesses = [
@@ -142,7 +151,7 @@ class Neighbourhoods(Tactic):
                 seen.update(fresh)
                 frontier += fresh
                 visits += 2 + len(scope)
-        self.bench.engine.spend(20 * visits)
+        self.bench.backend.spend(20 * visits)
         return [*found, *self._scattered(count - len(found))]
 
     @cached_property

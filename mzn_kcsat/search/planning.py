@@ -1,4 +1,4 @@
-"""Takes a model through presolve and encoding to the engine that the settings ask for.
+"""Takes a model through presolve and encoding to a plan for its search, as the settings ask.
 
 Whatever the default path does not need is imported where it is used, to keep start-up short.
 """
@@ -6,51 +6,90 @@ Whatever the default path does not need is imported where it is used, to keep st
 from __future__ import annotations
 
 import sys
+from functools import partial
 from typing import TYPE_CHECKING
 
-from mzn_kcsat.backends.base import Engine
-from mzn_kcsat.backends.builtin import BuiltinEngine
+from mzn_kcsat.backends.kernel import Kernel
+from mzn_kcsat.backends.strategy import Order
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.guidance import Guidance
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import Presolved, presolve
-from mzn_kcsat.search.strategies import with_strategy
+from mzn_kcsat.search import lineup
+from mzn_kcsat.search.plan import CheckIn, Plan
+from mzn_kcsat.search.strategies import single_strategy
 
 if TYPE_CHECKING:
+    from mzn_kcsat.backends.base import Backend
     from mzn_kcsat.encoding.cnf import FullEncoding
 
 # Propagators cope with unbounded integers, so bounding them is worth little time.
 _LAZY_CASE_BUDGET = 10_000
+_MOST_THREADS = 64
 
 
-def build_engine(model: Model, settings: Settings, statistics: dict[str, int]) -> Engine | None:
+def make_plan(model: Model, settings: Settings, statistics: dict[str, int]) -> Plan | None:
     """Return None if the model is refuted on the way. The steps may add to `statistics`."""
     _check_combination(settings)
     stronger = _strengthen(model, settings, statistics)
     if stronger is None:
         return None
-    if _is_lazy(settings):
-        if settings.proof is not None:
-            print(
-                "Warning: the closure refutes nothing, and the lazy encoding writes no proof",
-                file=sys.stderr,
-            )
-        return _lazy_engine(model, presolve(stronger), settings)
+    if not _is_lazy(settings):
+        return _clausal_plan(model, stronger, settings)
+    if settings.proof is not None:
+        print(
+            "Warning: the closure refutes nothing, and the lazy encoding writes no proof",
+            file=sys.stderr,
+        )
+    return _lazy_plan(model, presolve(stronger), settings)
+
+
+def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> Plan | None:
+    if problem is not None and not all(domain.is_bounded for domain in problem.domains):
+        from mzn_kcsat.presolve.ranges import bound_by_cases
+
+        problem = bound_by_cases(problem, _LAZY_CASE_BUDGET)
+    if problem is None:
+        return None
+
+    strategy = single_strategy(model.guidance, settings)
+
+    def load(check_in: CheckIn) -> Kernel:
+        program = lazy.encode(problem, settings.encoding)
+        kernel = Kernel(model, program, settings.seed, settings.check_explanations, check_in)
+        if strategy is not None and strategy.order is Order.ANNOTATED:
+            kernel.follow_annotations()
+        return kernel
+
+    if strategy is not None:
+        return Plan(partial(lineup.alone, strategy), load, is_incremental=True)
+    wants_one = model.objective is not None or settings.most_solutions(is_optimising=False) == 1
+    threads = min(max(settings.threads, 1), _MOST_THREADS) if wants_one else 1
+    return Plan(partial(lineup.on_kernel, problem), load, threads == 1, threads)
+
+
+def _clausal_plan(model: Model, stronger: Model, settings: Settings) -> Plan | None:
+    from mzn_kcsat.backends.clausal import ClausalBackend
     from mzn_kcsat.encoding.full import encode_full
     from mzn_kcsat.presolve.ranges import unbounded_in
-    from mzn_kcsat.search.clausal import clausal_engine
 
-    if _is_sparse(settings):
-        return clausal_engine(model, _sparse_encoding(model, stronger, settings), settings)
-    problem = _prepare(stronger, settings)
-    if problem is None and settings.proof is None:
+    problem = None if _is_sparse(settings) else _prepare(stronger, settings)
+    if problem is None and settings.proof is None and not _is_sparse(settings):
         return None
-    if problem is not None and unbounded_in(problem):
-        from mzn_kcsat.search.widening import WideningEngine
 
-        return WideningEngine(model, problem, settings)
-    return clausal_engine(model, encode_full(model, problem, settings), settings)
+    def load(check_in: CheckIn) -> Backend:
+        if _is_sparse(settings):
+            return ClausalBackend(model, _sparse_encoding(model, stronger, settings), settings)
+        if problem is not None and unbounded_in(problem):
+            from mzn_kcsat.backends.widening import WideningBackend
+
+            return WideningBackend(model, problem, settings)
+        return ClausalBackend(model, encode_full(model, problem, settings), settings)
+
+    strategy = single_strategy(Guidance(), settings)
+    return Plan(partial(lineup.on_clauses, problem, settings, strategy), load)
 
 
 def build_encoding(model: Model, settings: Settings) -> FullEncoding:
@@ -89,7 +128,7 @@ def _check_combination(settings: Settings) -> None:
             "with --proof, use a full encoding or --consistency"
         )
     if settings.engine != "builtin":
-        from mzn_kcsat.search.sat_solvers import check_engine_options
+        from mzn_kcsat.backends.choice import check_engine_options
 
         check_engine_options(settings)
 
@@ -106,24 +145,12 @@ def _is_sparse(settings: Settings) -> bool:
 
 
 def _strengthen(model: Model, settings: Settings, statistics: dict[str, int]) -> Model | None:
-    """Any variables that this adds come last, so engines are still given the model itself."""
+    """Any variables that this adds come last, so back ends are still given the model itself."""
     if not settings.consistency and not settings.singleton:
         return model
     from mzn_kcsat.consistency.preprocess import strengthen
 
     return strengthen(model, settings, statistics)
-
-
-def _lazy_engine(model: Model, problem: Presolved | None, settings: Settings) -> Engine | None:
-    if problem is not None and not all(domain.is_bounded for domain in problem.domains):
-        from mzn_kcsat.presolve.ranges import bound_by_cases
-
-        problem = bound_by_cases(problem, _LAZY_CASE_BUDGET)
-    if problem is None:
-        return None
-    program = lazy.encode(problem, settings.encoding)
-    engine = BuiltinEngine(model, program, settings.seed, settings.check_explanations)
-    return with_strategy(engine, model, settings)
 
 
 def _sparse_encoding(model: Model, stronger: Model, settings: Settings) -> FullEncoding:

@@ -1,0 +1,89 @@
+"""Which tactics search a model, and the share of the work that each gets while it is idle."""
+
+from functools import cache
+from typing import NamedTuple
+
+from mzn_kcsat.backends.strategy import Order, Phase, Strategy
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import Presolved
+from mzn_kcsat.search.scheduler import Entry
+from mzn_kcsat.search.tactics.descent import Descent
+from mzn_kcsat.search.tactics.exhaustive import Exhaustive
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import Workbench
+
+_STRATEGIES = {
+    "annotated": Strategy(order=Order.ANNOTATED, restarts=Restarts(RestartKind.LUBY, 1000)),
+    "stable": Strategy(phase=Phase.TARGET, restarts=Restarts(RestartKind.LUBY, 100)),
+    "focused": Strategy(restarts=Restarts(RestartKind.GLUE, 10), activity_decay=0.92),
+}
+
+
+class Shares(NamedTuple):
+    """By the name of the tactic."""
+
+    annotated: float = 0
+    stable: float = 0
+    focused: float = 0
+    cores: float = 0
+    neighbourhoods: float = 0
+    relaxation: float = 0
+
+
+_ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4)
+_PROVER = Shares(annotated=0.6, focused=1, cores=0.3)
+_IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4)
+_BY_THREAD = (_PROVER, _IMPROVER, _ALL_ROUND)
+_CLAUSAL = Shares(stable=1, focused=1, neighbourhoods=0.5)
+
+
+def alone(strategy: Strategy, bench: Workbench, thread: int | None) -> list[Entry]:
+    return [Entry(Exhaustive(bench, strategy))]
+
+
+def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[Entry]:
+    """One thread is an all-rounder; several divide the tactics between them."""
+    shares = _ALL_ROUND if thread is None else _BY_THREAD[thread % len(_BY_THREAD)]
+    return _entries(problem, bench, shares)
+
+
+def on_clauses(
+    problem: Presolved | None,
+    settings: Settings,
+    strategy: Strategy | None,
+    bench: Workbench,
+    thread: int | None,
+) -> list[Entry]:
+    """For a full encoding. `strategy` is the only one to use, if the options ask for one."""
+    is_optimising = bench.board.objective is not None
+    if strategy is None and (settings.engine == "builtin" or is_optimising):
+        # Kissat forgets all between attempts, so each neighbourhood would cost a whole load.
+        return _entries(None if settings.engine == "kissat" else problem, bench, _CLAUSAL)
+    if strategy is not None and is_optimising and settings.preset != "paper":
+        return [Entry(Descent(bench, "descent", strategy))]
+    return alone(strategy or Strategy(), bench, thread)
+
+
+def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> list[Entry]:
+    """Without the presolved model, only tactics that ignore its structure are used."""
+    if not bench.model.guidance.branchings:
+        shares = shares._replace(annotated=0)
+    tactics: list[Tactic] = [Descent(bench, *named) for named in _STRATEGIES.items()]
+    if bench.board.objective is not None and problem is not None:
+        tactics += _optimisers(problem, bench)
+    return [Entry(each, share) for each in tactics if (share := getattr(shares, each.name))]
+
+
+def _optimisers(problem: Presolved, bench: Workbench) -> list[Tactic]:
+    from mzn_kcsat.presolve.objective import as_weighted_sum
+    from mzn_kcsat.search.tactics.cores import Cores
+    from mzn_kcsat.search.tactics.neighbourhoods import Neighbourhoods
+    from mzn_kcsat.search.tactics.relaxation import Relaxation
+
+    objective = cache(lambda: as_weighted_sum(problem, bench.board.cost))
+    tactics: list[Tactic] = []
+    # A core that rests on the range of an unbounded integer would prove nothing.
+    if all(domain.is_bounded for domain in problem.domains):
+        tactics.append(Cores(bench, objective))
+    return [*tactics, Neighbourhoods(bench, problem, objective), Relaxation(bench, problem)]

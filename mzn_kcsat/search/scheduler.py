@@ -1,0 +1,96 @@
+"""Gives the tactics of one thread their turns.
+
+This is stride scheduling (Waldspurger and Weihl, 1995). Each tactic has a share of the work. After
+a turn it is due again in the work that it spent, divided by its share, and the one that is due
+first goes next. A share grows while its tactic narrows the gap between the best solution and the
+bound. Turns are measured in work, never in time, so a seed fixes the whole run.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import Turn, Workbench
+
+FIRST_TURN = 1_000_000
+# A turn is this fraction of all work so far. Switching loses focus, so turns are short only where
+# there is progress to react to.
+_TURN_FRACTION_WITH_SOLUTION, _TURN_FRACTION_WITHOUT = 30, 5
+# A tactic that has just made progress gets up to this much more than its idle share.
+_GREATEST_BONUS = 4.0
+_LEAST_SHARE = 0.02
+
+_Gap = tuple[int, int] | None  # a floor of the cost and the best cost, once there is a solution
+
+
+@dataclass(slots=True)
+class Entry:
+    tactic: Tactic
+    idle_share: float = 1
+    bonus: float = 0
+    due: float = 0
+
+
+def _progress(before: _Gap, after: _Gap) -> float:
+    """From 0 to 1: whether a turn narrowed the gap, and by how much."""
+    if before is None or after is None:
+        return 0
+    gap = max(1, before[1] - before[0])
+    found = 0.25 + 10 * (before[1] - after[1]) / gap if after[1] < before[1] else 0
+    return min(1, found + 10 * max(0, after[0] - before[0]) / gap)
+
+
+class Scheduler:
+    def __init__(
+        self, bench: Workbench, entries: Sequence[Entry], first_turn: int = FIRST_TURN
+    ) -> None:
+        self._bench, self._entries, self._first_turn = bench, entries, first_turn
+        self._finished_work = 0
+        self._present: tuple[Tactic, int] | None = None  # with its clock at the start of the turn
+
+    def search(self, between_turns: Callable[[], None] = lambda: None) -> Turn:
+        bench = self._bench
+        now, has_first_floor = 0.0, bench.board.objective is None
+        while True:
+            entry = min((e for e in self._entries if e.tactic.is_ready()), key=lambda e: e.due)
+            tactic, now = entry.tactic, max(now, entry.due)
+            bench.origin = tactic.name
+            if tactic.needs_backend:
+                yield from bench.catch_up()
+            started, gap = tactic.work(), self._gap(tactic)
+            self._present = (tactic, started)
+            fraction = _TURN_FRACTION_WITHOUT if gap is None else _TURN_FRACTION_WITH_SOLUTION
+            yield from tactic.turn(self._first_turn + self._finished_work // fraction)
+            spent = tactic.work() - started
+            self._present, self._finished_work = None, self._finished_work + spent
+            if tactic.needs_backend and not has_first_floor:
+                bench.first_floor, has_first_floor = bench.cost_floor, True
+            entry.bonus = (entry.bonus + _GREATEST_BONUS * _progress(gap, self._gap(tactic))) / 2
+            share = entry.idle_share * tactic.promise()
+            entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)
+            between_turns()
+            yield
+
+    def _gap(self, tactic: Tactic) -> _Gap:
+        board = self._bench.board
+        return None if board.best_objective is None else (tactic.cost_floor(), board.best_cost)
+
+    def work(self) -> int:
+        present = self._present
+        return self._finished_work + (0 if present is None else present[0].work() - present[1])
+
+    def statistics(self) -> dict[str, int]:
+        backend = self._bench.loaded
+        figures = {} if backend is None else backend.statistics()
+        for entry in self._entries:
+            figures = figures | entry.tactic.statistics()
+        return figures
+
+    def stop(self) -> None:
+        """From any thread: end any process that the search started."""
+        for entry in self._entries:
+            entry.tactic.stop()
+        if (backend := self._bench.loaded) is not None:
+            backend.stop()

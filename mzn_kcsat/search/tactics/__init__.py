@@ -1,0 +1,1 @@
+"""Ways to find solutions or to raise the bound, one a file. `tactic.py` says what they share."""

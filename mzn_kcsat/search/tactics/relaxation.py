@@ -1,0 +1,94 @@
+"""Branch and bound on a linear relaxation, as in a solver for mixed-integer programs.
+
+Before each decision the kernel solves the model's linear rows over the reals. The optimum bounds
+the cost, and a variable with a fractional value is the one to split. What the relaxation infers is
+learnt from like any other inference.
+
+Its share of the work follows the quality of its bound. Even a weak bound may guide a dive to a good
+solution, so it starts with some credit, which fades, and is gone once a dive has failed.
+"""
+
+from math import inf
+
+from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.strategy import Order, Strategy
+from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.model.guidance import RestartKind, Restarts
+from mzn_kcsat.presolve.simplify import Presolved
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import Turn, Workbench
+
+_STRATEGY = Strategy(Order.RELAXED, restarts=Restarts(RestartKind.LUBY, 100), relax=True)
+
+_MOST_NUMBERS = 600_000
+_WORK_PER_NUMBER = 50  # to write the rows
+# By default it waits for this much work, so that an easy model never pays for the rows.
+_DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
+# A dive has failed after this many conflicts without a solution.
+_DIVE_CONFLICTS = 30
+_LONGEST_DIVE = 20  # in turns
+_FIRST_CREDIT = 3
+_WORK_THAT_HALVES_CREDIT = 15_000_000
+
+
+class Relaxation(Tactic):
+    name = "relaxation"
+
+    def __init__(self, bench: Workbench, problem: Presolved) -> None:
+        super().__init__(bench)
+        self._problem = problem
+        self.delay = _DELAY + _DELAY_PER_CONSTRAINT * len(problem.constraints)
+        self._has_started = False
+        self._turns_work = 0
+        self._fruitless = 0  # conflicts since it last found a solution
+
+    def is_ready(self) -> bool:
+        if self._has_started:
+            return bool(self.bench.kernel.relaxation_size) and self.promise() > 0
+        costs = self._problem.domains[variable_of(self.board.cost)]
+        return self.bench.work() > self.delay and costs.is_bounded and not costs.is_boolean
+
+    def promise(self) -> float:
+        bench, kernel = self.bench, self.bench.kernel
+        bound = kernel.relaxed_bound()
+        half_life = _WORK_THAT_HALVES_CREDIT
+        credit = _FIRST_CREDIT * half_life / (half_life + self._turns_work)
+        has_dived = kernel.relaxation_has_left_root() and self._fruitless >= _DIVE_CONFLICTS
+        if bound == -inf or has_dived:
+            credit = 0
+        if bound is None or bound <= bench.first_floor:
+            return credit
+        return max(credit, 1 if self.board.best is None else bench.promise_of(bound))
+
+    def turn(self, work: int) -> Turn:
+        bench, board, kernel = self.bench, self.board, self.bench.kernel
+        self._has_started = True
+        if kernel.relaxation_size is None:
+            self._write_rows()
+        self._turns_work += work
+        end = bench.work() + work
+        kernel.assume()
+        kernel.use(_STRATEGY)
+        if not kernel.relaxation_size:
+            return
+        best, first_conflict = board.best, kernel.conflicts()
+        while bench.work() < end:
+            conflicts = kernel.conflicts()
+            step = yield from bench.attempt(end - bench.work())
+            self._fruitless += kernel.conflicts() - conflicts
+            if step is Step.SOLUTION:
+                self._fruitless = 0
+        # A dive that is cut short has learnt nothing, and would only be repeated.
+        has_learnt = board.best is not best or kernel.conflicts() > first_conflict
+        if kernel.relaxation_has_left_root() and not has_learnt:
+            yield from bench.attempt(_LONGEST_DIVE * work, _DIVE_CONFLICTS)
+            self._fruitless += 0 if board.best is not best else _DIVE_CONFLICTS
+
+    def _write_rows(self) -> None:
+        from mzn_kcsat.encoding.relaxation import write_relaxation
+
+        kernel = self.bench.kernel
+        size = write_relaxation(kernel.program, self._problem, self.board.cost, _MOST_NUMBERS)
+        kernel.flush()
+        kernel.relaxation_size = size
+        kernel.spend(_WORK_PER_NUMBER * (size or _MOST_NUMBERS))

@@ -1,0 +1,42 @@
+"""What every tactic is: something that takes turns, and posts what it finds on the board."""
+
+from abc import ABC, abstractmethod
+
+from mzn_kcsat.search.workbench import Turn, Workbench
+
+
+class Tactic(ABC):
+    name = ""  # the origin of its entries on the board
+    # If so, the workbench's back end is loaded and brought up to date before each of its turns.
+    needs_backend = True
+    delay = 0  # the work that others should do before it pays for setting itself up
+
+    def __init__(self, bench: Workbench) -> None:
+        self.bench = bench
+        self.board = bench.board
+
+    @abstractmethod
+    def turn(self, work: int) -> Turn:
+        """Search for about this much work."""
+
+    def is_ready(self) -> bool:
+        return True
+
+    def promise(self) -> float:
+        """A factor for the share of the work that it gets while it makes no progress."""
+        return 1
+
+    def cost_floor(self) -> int:
+        """The bound by which its progress is judged."""
+        return self.bench.cost_floor
+
+    def work(self) -> int:
+        """A clock that runs during its turns."""
+        return self.bench.work()
+
+    def statistics(self) -> dict[str, int]:
+        """Counts of its own, beside those of the back end."""
+        return {}
+
+    def stop(self) -> None:  # noqa: B027 - most tactics hold nothing but memory
+        """From any thread: end any process that it started."""
