@@ -10,8 +10,9 @@ from typing import Literal, NamedTuple
 
 from mzn_kcsat.api.arguments import integer, items, string, wrong_type
 from mzn_kcsat.api.values import ModelWithOutput
+from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear
-from mzn_kcsat.constraints.globals import AllDifferent, Table
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.model.domain import Domain

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mzn_kcsat.constraints import basic as basic
-from mzn_kcsat.constraints import globals as wide
 from mzn_kcsat.kernel._native import Evaluator
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
@@ -35,49 +34,49 @@ def _linear(c: basic.Linear) -> tuple[int, ...]:
     return (_LINEAR, *terms, c.relation, c.constant, c.control, c.equivalent)
 
 
-def _operation(name: str) -> Callable[[basic.Operation], tuple[int, ...]]:
+def _operation(name: str) -> Callable[[Any], tuple[int, ...]]:
     return lambda c: (_CODES[name], c.left, c.right, c.result)
 
 
-_RECORDS: dict[type, Callable[[Any], tuple[int, ...]]] = {
-    basic.Clause: _clause,
-    basic.Linear: _linear,
-    basic.Parity: lambda c: (_CODES["parity"], *_listed(c.literals), c.control, c.equivalent),
-    basic.Member: lambda c: (
+_RECORDS: dict[str, Callable[[Any], tuple[int, ...]]] = {
+    "Clause": _clause,
+    "Linear": _linear,
+    "Parity": lambda c: (_CODES["parity"], *_listed(c.literals), c.control, c.equivalent),
+    "Member": lambda c: (
         *(_CODES["member"], c.variable, *_ends(c.allowed)),
         *(c.control, c.equivalent),
     ),
-    basic.Element: lambda c: (_CODES["element"], c.index, *_listed(c.options), c.result),
-    basic.Lookup: lambda c: (_CODES["lookup"], c.index, *_listed(c.entries), c.result),
-    basic.Extremum: lambda c: (
+    "Element": lambda c: (_CODES["element"], c.index, *_listed(c.options), c.result),
+    "Lookup": lambda c: (_CODES["lookup"], c.index, *_listed(c.entries), c.result),
+    "Extremum": lambda c: (
         _CODES["maximum" if c.greatest else "minimum"],
         *(*_listed(c.arguments), c.result),
     ),
-    basic.Absolute: lambda c: (_CODES["absolute"], c.argument, c.result),
-    basic.Product: _operation("product"),
-    basic.Quotient: _operation("quotient"),
-    basic.Remainder: _operation("remainder"),
-    basic.Power: _operation("power"),
-    wide.AllDifferent: lambda c: (_CODES["all_different"], *_listed(c.variables)),
-    wide.Table: lambda c: (_CODES["table"], *_listed(c.variables), *_listed(c.cells)),
-    wide.Regular: lambda c: (
+    "Absolute": lambda c: (_CODES["absolute"], c.argument, c.result),
+    "Product": _operation("product"),
+    "Quotient": _operation("quotient"),
+    "Remainder": _operation("remainder"),
+    "Power": _operation("power"),
+    "AllDifferent": lambda c: (_CODES["all_different"], *_listed(c.variables)),
+    "Table": lambda c: (_CODES["table"], *_listed(c.variables), *_listed(c.cells)),
+    "Regular": lambda c: (
         *(_CODES["regular"], *_listed(c.word), *_listed(c.alphabet)),
         *(*_listed(c.transitions), c.start, *_listed(c.accepting)),
     ),
-    wide.Inverse: lambda c: (
+    "Inverse": lambda c: (
         *(_CODES["inverse"], *_listed(c.forward), c.forward_first),
         *(*_listed(c.backward), c.backward_first),
     ),
-    wide.Cumulative: lambda c: (
+    "Cumulative": lambda c: (
         *(_CODES["cumulative"], *_listed(c.starts), *_listed(c.durations)),
         *(*_listed(c.demands), c.capacity),
     ),
-    wide.Disjunctive: lambda c: (
+    "Disjunctive": lambda c: (
         *(_CODES["disjunctive"], *_listed(c.starts)),
         *(*_listed(c.durations), c.strict),
     ),
-    wide.Circuit: lambda c: (_CODES["circuit"], *_listed(c.successors), c.first, c.may_skip),
-    wide.Reachable: lambda c: (
+    "Circuit": lambda c: (_CODES["circuit"], *_listed(c.successors), c.first, c.may_skip),
+    "Reachable": lambda c: (
         *(_CODES["reachable"], *_listed(c.nodes)),
         *(*_listed(c.arcs), *c.tails, *c.heads),
     ),
@@ -89,7 +88,7 @@ class SolutionChecker:
         self._model = model
         records: list[int] = []
         for constraint in model.constraints:
-            records += _RECORDS[type(constraint)](constraint)
+            records += _RECORDS[type(constraint).__name__](constraint)
         sharing = defaultdict(list)
         for variable, domain in enumerate(model.domains):
             sharing[domain.ranges].append(variable)

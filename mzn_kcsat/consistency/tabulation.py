@@ -9,7 +9,7 @@ from itertools import product
 
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
-from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.model.constraint import Constraint, is_true, variable_of
 
 _NEGATE = bytes.maketrans(b"\0\1", b"\1\0")

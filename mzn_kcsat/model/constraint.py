@@ -5,9 +5,16 @@ Boolean variable v, for "v is 1", or ~v, for "v is 0". A constant is a variable 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
+
+from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.domain import Domain
 
 Assignment = Sequence[int] | Mapping[int, int]
+Domains = Sequence[Domain]
+# Each variable takes a value in the domain beside it, in every solution.
+Narrowings = Iterable[tuple[int, Domain]]
 
 # Variable 0 of every model is the constant 1.
 TRUE = 0
@@ -22,8 +29,16 @@ def is_true(literal: int, values: Assignment) -> bool:
     return values[literal] != 0 if literal >= 0 else values[~literal] == 0
 
 
+def each_within(variables: Iterable[int], domain: Domain) -> Narrowings:
+    return ((x, domain) for x in variables)
+
+
 class Constraint(ABC):
+    """docs/adding-a-constraint.md goes through these methods."""
+
     __slots__ = ()
+    # The fields that hold a variable, or a sequence of them. Aliases are replaced in these.
+    variable_fields: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def holds(self, values: Assignment) -> bool:
@@ -35,6 +50,29 @@ class Constraint(ABC):
 
     def scope(self) -> tuple[int, ...]:
         return tuple(dict.fromkeys(self.mentions()))
+
+    def narrow(self, domains: Domains) -> Narrowings:
+        """What it says about single variables. Presolve applies this before any method below.
+
+        Those may rely on it: that an index is in range, say, or a divisor is not zero.
+        """
+        return ()
+
+    def bound(self, domains: Domains) -> Narrowings:
+        """The same, asked again whenever one of its unbounded variables gains a bound."""
+        return self.narrow(domains)
+
+    @abstractmethod
+    def decompose(self, d: PrimitiveBuilder) -> None:
+        """State it in simpler constraints. All its variables are bounded."""
+
+    @abstractmethod
+    def encode(self, context: LazyBuilder) -> None:
+        """State it in the kernel's clauses and propagators. Its variables may be unbounded."""
+
+    def relax(self, rows: RowBuilder) -> None:
+        """Add linear rows that every solution satisfies, if it has good ones."""
+        return
 
 
 class Condition(Constraint):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 
 from mzn_kcsat.system.limits import MAX_VALUE
 
@@ -124,6 +124,20 @@ class EmptyRange(Domain):
     def __init__(self, low: int, high: int) -> None:
         super().__init__(())
         self.min, self.max = low, high
+
+
+def interval(low: int, high: int) -> Domain:
+    """Unlike `Domain.between`, this keeps ends that are beyond 64 bits."""
+    return Domain(((low, high),) if low <= high else ())
+
+
+def hull(domains: Iterable[Domain]) -> Domain:
+    ends = [end for domain in domains for end in (domain.min, domain.max)]
+    return Domain.between(min(ends), max(ends)) if ends else EMPTY
+
+
+def indices_of(items: Sized, first: int) -> Domain:
+    return Domain.between(first, first + len(items) - 1)
 
 
 EMPTY = Domain(())

@@ -9,7 +9,7 @@ from itertools import combinations, pairwise, product
 
 from mzn_kcsat.consistency.arguments import require_at_least
 from mzn_kcsat.constraints.basic import AT_MOST, Linear
-from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 

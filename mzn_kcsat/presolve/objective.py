@@ -1,4 +1,8 @@
-"""Reads an objective as a weighted sum, through the equations that define it."""
+"""Reads an objective as a weighted sum, through the equations that define it.
+
+FlatZinc minimises one variable. Given cost = 2a + t and t = b + 3c, substitution gives 2a + b + 3c,
+and it is those terms that core-guided search and the neighbourhoods work on.
+"""
 
 from collections import Counter, defaultdict
 from typing import NamedTuple

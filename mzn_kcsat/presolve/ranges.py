@@ -1,13 +1,17 @@
-"""Finds bounds for unbounded integers by cases on Booleans, and else assumes a range."""
+"""Finds bounds for unbounded integers by cases on Booleans, and else assumes a range.
+
+From b -> x = 3 and not b -> x = 8, neither constraint bounds x alone. Presolving once with b and
+once without gives x in 3..8, the hull of both cases. This is known as probing, or constructive
+disjunction.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Clause, Linear, Member
 from mzn_kcsat.model.constraint import TRUE, Condition, Constraint, variable_of
-from mzn_kcsat.model.domain import INFINITY, Domain
+from mzn_kcsat.model.domain import INFINITY, Domain, hull
 from mzn_kcsat.model.model import Model
-from mzn_kcsat.presolve.inference import hull
 from mzn_kcsat.presolve.simplify import Presolved, presolve, resolve
 from mzn_kcsat.system.limits import MAX_VALUE
 

@@ -1,13 +1,19 @@
-"""Simplifies a model before it is encoded. Every solution is kept."""
+"""Simplifies a model before it is encoded. Every solution is kept.
+
+A constraint on one variable, such as x <= 4, is absorbed into its domain. One that says x = y, or a
+= not b, makes one variable an alias of the other; aliases are merged as in union-find. Then each
+remaining constraint narrows the domains of its variables once.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Member, Parity
+from mzn_kcsat.constraints.basic.sums import solutions_of_unary
 from mzn_kcsat.model.constraint import FALSE, TRUE, Constraint, variable_of
-from mzn_kcsat.model.domain import BOOLEAN, EMPTY, INFINITY, INTEGERS, Domain
+from mzn_kcsat.model.domain import BOOLEAN, Domain
 from mzn_kcsat.model.model import Model
-from mzn_kcsat.presolve.inference import NARROWERS, infer_missing_bounds
+from mzn_kcsat.presolve.inference import infer_missing_bounds
 from mzn_kcsat.system.limits import MAX_VALUE
 
 
@@ -39,19 +45,6 @@ def resolve(aliases: dict[int, int], literal: int) -> int:
     return aliases.get(literal, literal) if literal >= 0 else ~aliases.get(~literal, ~literal)
 
 
-def solutions_of_unary(coefficient: int, relation: int, constant: int) -> Domain:
-    """The values x for which coefficient * x stands in the relation to the constant."""
-    if coefficient == 0:
-        holds = constant >= 0 if relation == AT_MOST else (constant == 0) == (relation == EQUAL)
-        return INTEGERS if holds else EMPTY
-    if relation == AT_MOST:
-        limit = constant // abs(coefficient)
-        return Domain(((-INFINITY, limit) if coefficient > 0 else (-limit, INFINITY),))
-    value, rest = divmod(constant, coefficient)
-    equal = EMPTY if rest else Domain(((value, value),))
-    return equal if relation == EQUAL else equal.complement()
-
-
 def _negated(domain: Domain) -> Domain:
     return Domain.of(1 - value for value in domain & BOOLEAN)
 
@@ -69,9 +62,8 @@ class _Presolver:
             raise _NoSolutionError
         kept = [c for c in self.model.constraints if not self.absorb(c)]
         for constraint in kept:
-            if narrower := NARROWERS.get(type(constraint)):
-                for x, domain in narrower(constraint, self.domains):
-                    self.narrow(x, domain)
+            for x, domain in constraint.narrow(self.domains):
+                self.narrow(x, domain)
         infer_missing_bounds(kept, self.domains, self.representative, self.narrow)
         return Presolved(self.domains, self.aliases, kept)
 

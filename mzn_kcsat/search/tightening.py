@@ -2,7 +2,8 @@
 
 from mzn_kcsat.backends.base import STEP_WORK, Step
 from mzn_kcsat.backends.kernel import Kernel
-from mzn_kcsat.constraints.basic import EQUAL, Linear, Member, Product
+from mzn_kcsat.constraints.basic import EQUAL, Linear, Member
+from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.constraint import TRUE

@@ -7,7 +7,8 @@ import pytest
 
 from mzn_kcsat.cli.comparators import COMPARATORS
 from mzn_kcsat.compare.comparators import minion, minion_format, tabulation, toulbar2
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Product
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
+from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.wcsp.wcsp_format import read_wcsp
 from mzn_kcsat.model.domain import Domain

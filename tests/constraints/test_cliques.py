@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Clause, Linear
-from mzn_kcsat.constraints.globals import Cumulative
+from mzn_kcsat.constraints.cumulative import Cumulative
 from mzn_kcsat.encoding.lazy import cliques
 from mzn_kcsat.encoding.program import Program
 from mzn_kcsat.model.domain import Domain

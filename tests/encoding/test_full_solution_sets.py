@@ -5,8 +5,9 @@ from functools import cache
 
 import pytest
 
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Product, Relation
-from mzn_kcsat.constraints.globals import AllDifferent
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Relation
+from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.encoding.full import encoder, lowering, splitting
 from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.domain import Domain

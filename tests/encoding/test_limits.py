@@ -2,8 +2,10 @@
 
 import pytest
 
-from mzn_kcsat.constraints.basic import EQUAL, Linear, Product
-from mzn_kcsat.constraints.globals import AllDifferent, Table
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import EQUAL, Linear
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.encoding.full import encode_full
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.domain import Domain

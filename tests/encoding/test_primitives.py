@@ -2,9 +2,13 @@
 
 import pytest
 
-from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member, Product
-from mzn_kcsat.constraints.globals import AllDifferent, Circuit, Table
-from mzn_kcsat.encoding.primitives import TooManyPrimitivesError, decompose, scheduling
+from mzn_kcsat.constraints import cumulative
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member
+from mzn_kcsat.constraints.circuit import Circuit
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.table import Table
+from mzn_kcsat.encoding.primitives import TooManyPrimitivesError, decompose
 from mzn_kcsat.model.constraint import TRUE, variable_of
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
@@ -53,7 +57,7 @@ def test_one_constraint(kind):
 
 
 def test_cumulative_by_task(monkeypatch):
-    monkeypatch.setattr(scheduling, "_MOST_TASK_TIMES", 0)
+    monkeypatch.setattr(cumulative, "_MOST_TASK_TIMES", 0)
     for seed in range(80):
         model = model_with("cumulative", seed, space=600)
         assert solutions_after_decomposing(model) == brute_force(model), seed

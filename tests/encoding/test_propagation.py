@@ -5,8 +5,8 @@ from itertools import combinations, product
 
 import pytest
 
+from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import AT_MOST, UNEQUAL, Linear
-from mzn_kcsat.constraints.globals import AllDifferent
 from mzn_kcsat.encoding.full import encode_full
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.domain import Domain

@@ -7,7 +7,9 @@ from math import comb
 import pytest
 
 from mzn_kcsat.backends.kernel import Kernel
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Power, Product
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member
+from mzn_kcsat.constraints.power import Power
+from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.guidance import Branching, Choice, Selection

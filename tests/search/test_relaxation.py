@@ -7,8 +7,10 @@ from math import inf
 
 import pytest
 
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Lookup
-from mzn_kcsat.constraints.globals import AllDifferent, Circuit
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
+from mzn_kcsat.constraints.circuit import Circuit
+from mzn_kcsat.constraints.element import Lookup
 from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.model import Model, Objective
 from support.generators import KINDS, mixed_model, model_with

@@ -8,9 +8,10 @@ import pytest
 from mzn_kcsat.backends.base import Step
 from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.backends.strategy import Strategy
+from mzn_kcsat.constraints import edge_finding
 from mzn_kcsat.constraints.basic import EQUAL, UNEQUAL, Linear
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.encoding.lazy import context, counts, groups, scheduling
+from mzn_kcsat.encoding.lazy import context, counts, groups
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.presolve import simplify as presolve
@@ -38,7 +39,7 @@ ENCODING_SWITCHES = {field: without_limit(field) for field in context.Limits._fi
     "aliases": replacing(presolve._Presolver, "absorb", lambda self, c: False),
     "groups": replacing(groups.Groups, "regroup", lambda self, c: c),
     "partial_counts": replacing(counts.Counts, "split", lambda self, c: c),
-    "edge_finding": replacing(scheduling, "_MOST_EDGE_FINDING_TASKS", 0),
+    "edge_finding": replacing(edge_finding, "_MOST_EDGE_FINDING_TASKS", 0),
 }
 
 

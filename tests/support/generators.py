@@ -4,9 +4,21 @@ import random
 from math import prod
 
 from mzn_kcsat.constraints import basic as basic
-from mzn_kcsat.constraints import globals as wide
+from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import Relation
-from mzn_kcsat.model.constraint import FALSE, TRUE
+from mzn_kcsat.constraints.circuit import Circuit
+from mzn_kcsat.constraints.cumulative import Cumulative
+from mzn_kcsat.constraints.disjunctive import Disjunctive
+from mzn_kcsat.constraints.division import Quotient, Remainder
+from mzn_kcsat.constraints.element import Element, Lookup
+from mzn_kcsat.constraints.extremum import Absolute, Extremum
+from mzn_kcsat.constraints.graphs import Reachable
+from mzn_kcsat.constraints.inverse import Inverse
+from mzn_kcsat.constraints.power import Power
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.regular import Regular
+from mzn_kcsat.constraints.table import Table
+from mzn_kcsat.model.constraint import FALSE, TRUE, variable_of
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from support.oracle import brute_force
@@ -73,7 +85,7 @@ def _linear(g):
 
 def _boolean_sum(g):
     control = g.control()
-    variables = [basic.variable_of(literal) for literal in g.literals() + g.literals()]
+    variables = [variable_of(literal) for literal in g.literals() + g.literals()]
     coefficients = g.numbers(len(variables), *g.random.choice([(1, 1), (-3, 5)]))
     relation = g.random.choice(list(Relation))
     return basic.Linear(coefficients, variables, relation, g.random.randint(-1, 4), *control)
@@ -105,7 +117,7 @@ def _comparison(g):
 
 def _table(g):
     variables = g.integers(1, 5, -1, 2)
-    return wide.Table(variables, g.numbers(len(variables) * g.random.randint(0, 40), -1, 3))
+    return Table(variables, g.numbers(len(variables) * g.random.randint(0, 40), -1, 3))
 
 
 def _regular(g):
@@ -113,7 +125,7 @@ def _regular(g):
     transitions = g.numbers(states * len(alphabet), 0, states)
     accepting = sorted(set(g.numbers(g.random.randint(0, 4), 1, states)))
     start = g.random.randint(1, states)
-    return wide.Regular(g.integers(0, 6, 0, 3), alphabet, transitions, start, accepting)
+    return Regular(g.integers(0, 6, 0, 3), alphabet, transitions, start, accepting)
 
 
 def _nodes(g, count, first):
@@ -131,21 +143,21 @@ def _nodes(g, count, first):
 def _inverse(g):
     size, (first, other) = g.random.randint(0, 3), g.numbers(2, -1, 1)
     backward = _nodes(g, size + (g.random.random() < 0.05), first)
-    return wide.Inverse(_nodes(g, size, other), first, backward, other)
+    return Inverse(_nodes(g, size, other), first, backward, other)
 
 
 def _circuit(may_skip):
     def build(g):
         first = g.random.randint(-2, 1)
-        return wide.Circuit(_nodes(g, g.random.randint(0, 5), first), first, may_skip)
+        return Circuit(_nodes(g, g.random.randint(0, 5), first), first, may_skip)
 
     return build
 
 
 def _reachable(g):
-    nodes, arcs = ([basic.variable_of(g.literal()) for _ in range(size)] for size in (4, 8))
+    nodes, arcs = ([variable_of(g.literal()) for _ in range(size)] for size in (4, 8))
     del nodes[g.random.randint(0, 9) :]
-    return wide.Reachable(nodes, arcs, *(g.numbers(len(arcs), 0, len(nodes)) for _ in range(2)))
+    return Reachable(nodes, arcs, *(g.numbers(len(arcs), 0, len(nodes)) for _ in range(2)))
 
 
 def _amounts(g, count):
@@ -156,7 +168,7 @@ def _amounts(g, count):
 def _cumulative(g):
     starts = g.integers(1, 4, -1, 5)
     capacity = g.integer(0, 4) if g.flag() else g.model.constant(g.random.randint(1, 4))
-    return wide.Cumulative(starts, _amounts(g, len(starts)), _amounts(g, len(starts)), capacity)
+    return Cumulative(starts, _amounts(g, len(starts)), _amounts(g, len(starts)), capacity)
 
 
 def _optional_machine(g):
@@ -166,12 +178,12 @@ def _optional_machine(g):
     demands += [model.constant(capacity)] * g.random.randint(1, 2)
     starts = [g.integer(0, 4) for _ in demands]
     durations = [g.integer(0, 3) for _ in demands]
-    return wide.Cumulative(starts, durations, demands, model.constant(capacity))
+    return Cumulative(starts, durations, demands, model.constant(capacity))
 
 
 def _disjunctive(g):
     starts = g.integers(0, 4, -1, 6)
-    return wide.Disjunctive(starts, _amounts(g, len(starts)), g.flag())
+    return Disjunctive(starts, _amounts(g, len(starts)), g.flag())
 
 
 def _tight_disjunctive(g):
@@ -184,7 +196,7 @@ def _tight_disjunctive(g):
     starts = [g.model.new_variable(Domain.between(*window)) for window in windows]
     durations = [g.model.constant(length) for length in lengths[1:]]
     durations.append(g.model.new_variable(Domain.between(lengths[0] - 1, lengths[0])))
-    return wide.Disjunctive(starts, durations[-1:] + durations[:-1], g.flag())
+    return Disjunctive(starts, durations[-1:] + durations[:-1], g.flag())
 
 
 def _crowded_cumulative(g):
@@ -203,7 +215,7 @@ def _crowded_cumulative(g):
     fixed.append(g.model.constant(capacity))
     fixed[at] = g.model.new_variable(Domain.between(least, least + 1))
     starts = [g.model.new_variable(Domain.between(-1, horizon - size - 1)) for size in lengths]
-    return wide.Cumulative(starts, fixed[:4], fixed[4:8], fixed[8])
+    return Cumulative(starts, fixed[:4], fixed[4:8], fixed[8])
 
 
 def _matrix_lookup(g):
@@ -219,7 +231,7 @@ def _matrix_lookup(g):
     equation = ([sign * width, sign, -sign], [row, column, index], Relation.EQUAL)
     model.add(basic.Linear(*equation, sign * first * width))
     entries = g.numbers(height * width - g.flag(), -2, 4)
-    return basic.Lookup(index, entries, model.new_variable(g.domain()))
+    return Lookup(index, entries, model.new_variable(g.domain()))
 
 
 def _operation(kind, low, high):
@@ -234,19 +246,17 @@ KINDS = {
     "boolean_sum": _boolean_sum,
     "grouped_sum": _grouped_sum,
     "comparison": _comparison,
-    "element": lambda g: basic.Element(g.integer(0, 4), g.integers(0, 4, -1, 2), g.integer(-1, 2)),
-    "lookup": lambda g: basic.Lookup(
-        g.integer(0, 6), g.numbers(g.random.randint(0, 6)), g.integer()
-    ),
+    "element": lambda g: Element(g.integer(0, 4), g.integers(0, 4, -1, 2), g.integer(-1, 2)),
+    "lookup": lambda g: Lookup(g.integer(0, 6), g.numbers(g.random.randint(0, 6)), g.integer()),
     "matrix_lookup": _matrix_lookup,
-    "extremum": lambda g: basic.Extremum(g.integers(0, 4), g.integer(), g.flag()),
-    "absolute": lambda g: basic.Absolute(g.integer(), g.integer()),
-    "product": _operation(basic.Product, -15, 20),
-    "positive_product": lambda g: basic.Product(*g.integers(2, 2, 0, 7), g.integer(0, 30)),
-    "quotient": _operation(basic.Quotient, -4, 5),
-    "remainder": _operation(basic.Remainder, -4, 5),
-    "power": _operation(basic.Power, -30, 30),
-    "all_different": lambda g: wide.AllDifferent(g.integers(0, 6, 0, 4)),
+    "extremum": lambda g: Extremum(g.integers(0, 4), g.integer(), g.flag()),
+    "absolute": lambda g: Absolute(g.integer(), g.integer()),
+    "product": _operation(Product, -15, 20),
+    "positive_product": lambda g: Product(*g.integers(2, 2, 0, 7), g.integer(0, 30)),
+    "quotient": _operation(Quotient, -4, 5),
+    "remainder": _operation(Remainder, -4, 5),
+    "power": _operation(Power, -30, 30),
+    "all_different": lambda g: AllDifferent(g.integers(0, 6, 0, 4)),
     "table": _table,
     "regular": _regular,
     "inverse": _inverse,

@@ -3,7 +3,7 @@
 import random
 from itertools import product
 
-from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from support.generators import KINDS, Generator

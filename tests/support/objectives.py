@@ -3,8 +3,9 @@
 import random
 from itertools import permutations
 
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Lookup
-from mzn_kcsat.constraints.globals import AllDifferent
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
+from mzn_kcsat.constraints.element import Lookup
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
 from support.oracle import brute_force

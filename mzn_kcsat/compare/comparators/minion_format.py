@@ -3,19 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from mzn_kcsat.compare.comparators.problem import ComparatorLimitError, Problem
-from mzn_kcsat.constraints.basic import (
-    AT_MOST,
-    EQUAL,
-    Absolute,
-    Clause,
-    Element,
-    Extremum,
-    Linear,
-    Lookup,
-    Member,
-    Product,
-)
-from mzn_kcsat.constraints.globals import AllDifferent, Table
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member
+from mzn_kcsat.constraints.element import Element, Lookup
+from mzn_kcsat.constraints.extremum import Absolute, Extremum
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.model.constraint import TRUE, Constraint, variable_of
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.guidance import Choice, Selection

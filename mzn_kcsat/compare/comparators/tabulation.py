@@ -13,8 +13,9 @@ from typing import Any
 
 from mzn_kcsat.compare.comparators.objective import Costs, spread_objective
 from mzn_kcsat.compare.comparators.problem import ComparatorLimitError, Problem
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Operation
-from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member
+from mzn_kcsat.constraints.functions import Operation
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.formats.wcsp.network import CostFunction, Row, WeightedCsp
 from mzn_kcsat.model.constraint import TRUE, Constraint, is_true, variable_of
 from mzn_kcsat.model.domain import Domain

@@ -10,8 +10,11 @@ from functools import cached_property
 from math import prod
 from typing import Any, cast
 
-from mzn_kcsat.constraints.basic import EQUAL, UNEQUAL, Clause, Extremum, Linear, Member, Product
-from mzn_kcsat.constraints.globals import AllDifferent, Table
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import EQUAL, UNEQUAL, Clause, Linear, Member
+from mzn_kcsat.constraints.extremum import Extremum
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.encoding.full import adders, narrow, sums
 from mzn_kcsat.encoding.full.integers import CompactInteger, Integer, SparseInteger

@@ -9,22 +9,17 @@ wherever the whole formula can afford it.
 from collections.abc import Collection
 from dataclasses import replace
 
-from mzn_kcsat.constraints.basic import (
-    Absolute,
-    Clause,
-    Extremum,
-    Linear,
-    Member,
-    Operation,
-    Product,
-)
-from mzn_kcsat.constraints.globals import AllDifferent, Table
+from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.basic import Clause, Linear, Member
+from mzn_kcsat.constraints.extremum import Absolute, Extremum
+from mzn_kcsat.constraints.functions import Operation
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.encoding.full import splitting, sums
 from mzn_kcsat.encoding.full.plan import WIDEST_SPAN, SizeBudget
-from mzn_kcsat.encoding.primitives import RULES, Decomposition
-from mzn_kcsat.encoding.primitives.decomposition import interval
+from mzn_kcsat.encoding.primitives import Decomposition
 from mzn_kcsat.model.constraint import TRUE, Constraint
-from mzn_kcsat.model.domain import BOOLEAN, Domain
+from mzn_kcsat.model.domain import BOOLEAN, Domain, interval
 from mzn_kcsat.presolve.simplify import Presolved
 
 SPARSE = ("direct", "support")
@@ -56,7 +51,7 @@ class Lowering(Decomposition):
     def __init__(
         self, problem: Presolved, assumed: Collection[int], encoding: str, limit: int
     ) -> None:
-        super().__init__(problem, RULES, self._keeps, limit // _LITERALS_PER_PRIMITIVE)
+        super().__init__(problem, self._keeps, limit // _LITERALS_PER_PRIMITIVE)
         self.encoding = encoding
         self.assumed = frozenset(assumed)
         self.premise = self.new_boolean() if assumed else TRUE

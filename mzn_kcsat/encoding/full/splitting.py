@@ -11,10 +11,10 @@ from heapq import heapify, heappop, heappush
 from math import gcd, prod
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear, Relation
-from mzn_kcsat.constraints.globals import Table
-from mzn_kcsat.encoding.primitives.decomposition import Decomposition, interval
+from mzn_kcsat.constraints.table import Table
+from mzn_kcsat.encoding.primitives.decomposition import Decomposition
 from mzn_kcsat.model.constraint import TRUE
-from mzn_kcsat.model.domain import INFINITY, Domain
+from mzn_kcsat.model.domain import INFINITY, Domain, interval
 
 # The values of a partial sum are listed only from this many pairs; beyond, it gets their range.
 _MOST_LISTED_PAIRS = 50_000

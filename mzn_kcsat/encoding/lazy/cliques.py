@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import Clause
+from mzn_kcsat.constraints.edge_finding import find_edges
 from mzn_kcsat.encoding.lazy.context import Context
-from mzn_kcsat.encoding.lazy.scheduling import find_edges
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.limits import MAX_VALUE

@@ -1,26 +1,17 @@
-"""What the encoders of single constraints share."""
+"""The builder that constraints encode themselves with, and what they leave for later passes."""
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-from mzn_kcsat.constraints.basic import Linear, Lookup
+from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.encoding.program import Program
+from mzn_kcsat.model.builders import Limits
 from mzn_kcsat.presolve.simplify import Presolved, resolve
 
-
-class Limits(NamedTuple):
-    """The largest sizes at which clauses are written up front, not left to a propagator."""
-
-    eager_domain: int  # values of an integer that gets all its bound literals
-    compared_domain: int  # values of two integers that are compared value by value
-    linked_domain: int  # values of two integers whose equation also links their value literals
-    distinct_literals: int  # value literals in an all_different
-    element_literals: int  # value literals among the options of an element
-    function_rows: int  # rows of the table for an arithmetic function
-    ordered_tasks: int  # tasks of a disjunctive that gets a literal for each order of two
-    matrix_cells: int  # cells of a matrix of numbers that each get a literal
-    energy_tasks: int  # tasks of a cumulative whose areas are reasoned about
-    hidden_pairs: int  # constraints on two variables among which cliques are looked for
+if TYPE_CHECKING:
+    from mzn_kcsat.constraints.element import Lookup
 
 
 LIMITS = {

@@ -17,11 +17,10 @@ model may extend to them in several ways, and their values may exceed 64 bits.
 from collections.abc import Callable
 
 from mzn_kcsat.encoding.primitives.decomposition import Decomposition, TooManyPrimitivesError
-from mzn_kcsat.encoding.primitives.rules import RULES
 from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.presolve.simplify import Presolved
 
-__all__ = ["RULES", "Decomposition", "TooManyPrimitivesError", "decompose"]
+__all__ = ["Decomposition", "TooManyPrimitivesError", "decompose"]
 
 
 def decompose(
@@ -33,7 +32,7 @@ def decompose(
     on the way; the ones that it accepts stay whole. Constraints that would grow to more than about
     `limit` primitives are refused.
     """
-    decomposition = Decomposition(problem, RULES, keep, limit)
+    decomposition = Decomposition(problem, keep, limit)
     for constraint in problem.constraints:
         decomposition.include(constraint)
     return decomposition

@@ -1,9 +1,13 @@
-"""Collects primitives, and brings each into its normal form."""
+"""Collects primitives, and brings each into its normal form.
+
+Constraints decompose themselves without minding special cases, and this builder folds them away:
+fixed variables become constants, repeated ones are merged, and what is always true is dropped. So
+2x + 2y + x <= 9 with y fixed at 1 becomes the membership x <= 2.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from math import gcd
-from typing import Any
 
 from mzn_kcsat.constraints.basic import (
     AT_MOST,
@@ -12,35 +16,23 @@ from mzn_kcsat.constraints.basic import (
     Clause,
     Linear,
     Member,
-    Product,
     Relation,
 )
-from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.constraints.basic.sums import solutions_of_unary
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.constraint import FALSE, TRUE, Constraint, variable_of
-from mzn_kcsat.model.domain import BOOLEAN, INFINITY, Domain
-from mzn_kcsat.presolve.simplify import Presolved, solutions_of_unary
-
-Rules = Mapping[type, Callable[["Decomposition", Any], None]]
+from mzn_kcsat.model.domain import BOOLEAN, INFINITY, Domain, interval
+from mzn_kcsat.presolve.simplify import Presolved
 
 _PRIMITIVES = (Clause, Member, Linear, Table, Product)
-# The fields of all constraint classes that hold a variable, or a sequence of them.
-_VARIABLE_FIELDS = ("index", "result", "argument", "left", "right", "capacity")
-_SEQUENCE_FIELDS = (
-    *("options", "arguments", "variables", "word", "forward", "backward"),
-    *("starts", "durations", "demands", "successors", "nodes", "arcs"),
-)
 
 
 class TooManyPrimitivesError(KcsatError):
     def __init__(self, origin: Constraint) -> None:
         super().__init__(f"the decomposition of a {type(origin).__name__} constraint is too large")
         self.origin = origin
-
-
-def interval(low: int, high: int) -> Domain:
-    """Unlike `Domain.between`, this keeps ends that are beyond 64 bits."""
-    return Domain(((low, high),) if low <= high else ())
 
 
 class Decomposition:
@@ -52,7 +44,6 @@ class Decomposition:
     def __init__(
         self,
         problem: Presolved,
-        rules: Rules,
         keep: Callable[[Constraint], bool] | None,
         limit: int,
     ) -> None:
@@ -64,7 +55,6 @@ class Decomposition:
         # Auxiliary variables by what they stand for, so that equal subterms are made once.
         self.shared: dict[tuple[object, ...], int] = {}
         self._variable_count = len(problem.domains)
-        self._rules = rules
         self._keep = keep
         self._limit = limit
         self._reserved = 0
@@ -82,11 +72,14 @@ class Decomposition:
         self.add(constraint)
 
     def add(self, constraint: Constraint) -> None:
-        kind = type(constraint)
-        if kind not in _PRIMITIVES and self._keep is not None and self._keep(constraint):
+        if (
+            type(constraint) not in _PRIMITIVES
+            and self._keep is not None
+            and self._keep(constraint)
+        ):
             self.emit(constraint)
         else:
-            self._rules[kind](self, constraint)
+            constraint.decompose(self)
 
     def emit(self, primitive: Constraint) -> None:
         self.constraints.append(primitive)
@@ -132,12 +125,10 @@ class Decomposition:
         if self.aliases.keys().isdisjoint(constraint.mentions()):
             return constraint
         renamed = copy(constraint)
-        for name in _VARIABLE_FIELDS:
-            if hasattr(renamed, name):
-                setattr(renamed, name, self.integer(getattr(renamed, name)))
-        for name in _SEQUENCE_FIELDS:
-            if hasattr(renamed, name):
-                setattr(renamed, name, [self.integer(x) for x in getattr(renamed, name)])
+        for name in constraint.variable_fields:
+            held = getattr(constraint, name)
+            is_one = isinstance(held, int)
+            setattr(renamed, name, self.integer(held) if is_one else [*map(self.integer, held)])
         for name in ("literals", "control"):
             if (held := getattr(renamed, name, None)) is not None:
                 is_one = isinstance(held, int)

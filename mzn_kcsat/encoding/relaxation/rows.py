@@ -1,16 +1,19 @@
-"""Collects rows, and the literals through which they speak of integers."""
+"""Collects rows, and the literals through which they speak of integers.
+
+To the simplex, the literal [x = 2] is just another column between 0 and 1. So once all constraints
+have written their rows, linking rows tie the literals to their integer. For x in 1..3 they are
+[x=1] + [x=2] + [x=3] = 1 and x = [x=1] + 2[x=2] + 3[x=3].
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from mzn_kcsat.constraints.basic import EQUAL, Linear
 from mzn_kcsat.encoding.program import Program
+from mzn_kcsat.model.builders import Term
 from mzn_kcsat.model.constraint import FALSE, TRUE
 from mzn_kcsat.presolve.simplify import Presolved
-
-# A weight, and a variable or a negated Boolean.
-Term = tuple[int, int]
 
 _LARGEST_NUMBER = 2**46
 _MOST_VALUE_LITERALS = 20_000  # in one constraint
@@ -18,6 +21,10 @@ _MOST_VALUE_LITERALS = 20_000  # in one constraint
 
 class TooLargeError(Exception):
     pass
+
+
+def _lists(*lists: Sequence[int]) -> list[int]:
+    return [number for items in lists for number in (len(items), *items)]
 
 
 class Rows:
@@ -65,6 +72,16 @@ class Rows:
 
     def at_least_one(self, literals: Iterable[int]) -> None:
         self.at_most([(-1, literal) for literal in literals], -1)
+
+    def tour(
+        self, size: int, tails: Sequence[int], heads: Sequence[int], arcs: Sequence[int]
+    ) -> None:
+        self.tours += (size, *_lists(tails, heads, arcs))
+
+    def graph(
+        self, nodes: Sequence[int], tails: Sequence[int], heads: Sequence[int], arcs: Sequence[int]
+    ) -> None:
+        self.graphs += _lists(nodes, tails, heads, arcs)
 
     def _write(self, terms: Iterable[Term], bound: int, control: int, is_equation: bool) -> None:
         coefficients, variables = [], []

@@ -4,12 +4,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from mzn_kcsat.constraints.index import load_family_of
+from mzn_kcsat.constraints.predicates import BUILTINS
 from mzn_kcsat.errors import quoted
 from mzn_kcsat.formats.flatzinc.admission import admitted
 from mzn_kcsat.formats.flatzinc.annotations import read_guidance
 from mzn_kcsat.formats.flatzinc.declarations import Declarations
 from mzn_kcsat.formats.flatzinc.naming import fault_in
-from mzn_kcsat.formats.flatzinc.predicates import BUILTINS
 from mzn_kcsat.formats.flatzinc.scope import Meanings, Scope
 from mzn_kcsat.formats.flatzinc.syntax import Expression, ItemError, Source
 from mzn_kcsat.model.domain import Domain
@@ -90,6 +91,7 @@ def _lower_calls(source: Source, scope: Scope) -> None:
     for name, arguments, place in source.calls:
         key = (name, len(arguments))
         if key not in prepared:
+            load_family_of(name)
             if key not in BUILTINS:
                 raise fault_in(source, _why_unknown(*key), place)
             signature, lower_call, extra = BUILTINS[key]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from mzn_kcsat.constraints.predicates import ItemError as ItemError
 from mzn_kcsat.errors import out_of_range
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.limits import MAX_VALUE, MOST_DIGITS
@@ -71,10 +72,6 @@ class Source(NamedTuple):
         if self.find_line is None:
             return self.locate(place)
         return f"{self.path}:{self.find_line(place, name)}" + f": constraint {place}" * bool(place)
-
-
-class ItemError(Exception):
-    """A fault in one item, raised where the item's place is not known."""
 
 
 NUMERAL = r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|[0-9]+)"

@@ -9,7 +9,7 @@ Boolean that adds the difference.
 from itertools import product
 
 from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member
-from mzn_kcsat.constraints.globals import Table
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.formats.wcsp.network import CostFunction, WeightedCsp, tuple_count
 from mzn_kcsat.model.constraint import FALSE

@@ -9,7 +9,7 @@ from math import isqrt, trunc
 
 import pytest
 
-from mzn_kcsat.formats.flatzinc.predicates import BUILTINS
+from support.families import all_predicates
 from support.flatzinc import printed_solutions
 
 
@@ -225,5 +225,5 @@ def test_nothing_wraps_around(name):
 
 
 def test_every_builtin_has_a_meaning_here():
-    builtins = {key for key in BUILTINS if not key[0].startswith("kcsat_")}
+    builtins = {key for key in all_predicates() if not key[0].startswith("kcsat_")}
     assert builtins == {(name, len(letters)) for name, letters, _ in all_forms()}

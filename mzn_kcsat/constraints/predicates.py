@@ -1,4 +1,4 @@
-"""The table of FlatZinc predicates, and the two ways to enter one in it.
+"""How a family enters its FlatZinc predicates, and refuses bad arguments.
 
 A signature has a letter for each argument; the capital is an array of the same.
 
@@ -9,8 +9,14 @@ A signature has a letter for each argument; the capital is an array of the same.
 from collections.abc import Callable, Sized
 from typing import NamedTuple, TypeVar
 
-from mzn_kcsat.formats.flatzinc.syntax import ItemError
+from mzn_kcsat.errors import out_of_range
 from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.system.limits import MAX_VALUE
+
+
+class ItemError(Exception):
+    """A fault in one item, raised where the item's place is not known."""
+
 
 Lowering = Callable[..., None]
 L = TypeVar("L", bound=Lowering)
@@ -23,7 +29,7 @@ class Builtin(NamedTuple):
     extra: tuple[int | bool, ...] = ()
 
 
-# By name and number of arguments.
+# By name and number of arguments. It holds only the families that have been imported.
 BUILTINS: dict[tuple[str, int], Builtin] = {}
 
 
@@ -53,3 +59,13 @@ def reifiable(name: str, signature: str) -> Callable[[L], L]:
 def require_same_length(*arrays: Sized) -> None:
     if len({len(array) for array in arrays}) > 1:
         raise ItemError("the arrays differ in length")
+
+
+def fitting(number: int) -> int:
+    if abs(number) > MAX_VALUE:
+        raise ItemError(out_of_range(str(number)))
+    return number
+
+
+def require_indices_fit(array: Sized, first: int) -> None:
+    fitting(first + len(array))

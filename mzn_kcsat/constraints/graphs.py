@@ -1,15 +1,76 @@
-"""Connected subgraphs, trees and paths: reachability, with equations on the degrees."""
+"""Connected subgraphs, trees and paths, all through one constraint: reachability.
 
-from collections.abc import Iterable
+A subgraph is connected if its root reaches every chosen node. It is a tree if, besides, each chosen
+node but the root has exactly one arc in, and a path if each but the last has exactly one arc out.
+Those conditions on the degrees are plain equations.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member
-from mzn_kcsat.constraints.globals import Reachable
-from mzn_kcsat.formats.flatzinc.predicates.registry import predicate, require_same_length
-from mzn_kcsat.formats.flatzinc.syntax import ItemError, integer_from
-from mzn_kcsat.model.constraint import TRUE
-from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member
+from mzn_kcsat.constraints.predicates import ItemError, fitting, predicate, require_same_length
+from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.constraint import TRUE, Assignment, Constraint
+from mzn_kcsat.model.domain import Domain, interval
 from mzn_kcsat.model.model import Model
+
+
+@dataclass(slots=True, eq=False)
+class Reachable(Constraint):
+    """Chosen arcs lead from a source to every chosen node.
+
+    `nodes` and `arcs` hold the Booleans that choose them. The source is node 0, and has none.
+    """
+
+    nodes: Sequence[int]
+    arcs: Sequence[int]
+    tails: Sequence[int]
+    heads: Sequence[int]
+
+    variable_fields = ("nodes", "arcs")
+
+    def listed_arcs(self) -> list[tuple[int, int, int]]:
+        return list(zip(self.tails, self.heads, self.arcs, strict=True))
+
+    def holds(self, values: Assignment) -> bool:
+        chosen = [(tail, head) for tail, head, arc in self.listed_arcs() if values[arc]]
+        reached = {0}
+        while further := {head for tail, head in chosen if tail in reached} - reached:
+            reached |= further
+        return all(node in reached for node, x in enumerate(self.nodes, 1) if values[x])
+
+    def mentions(self) -> Sequence[int]:
+        return [*self.nodes, *self.arcs]
+
+    def decompose(self, d: PrimitiveBuilder) -> None:
+        """A node counts as reached through an arc from a reached node of lower rank."""
+        ranks = [d.new_variable(interval(0, len(self.nodes))) for _ in range(len(self.nodes) + 1)]
+        reached = [TRUE, *[d.new_boolean() for _ in self.nodes]]
+        entrances: list[list[int]] = [[] for _ in reached]
+        for tail, head, arc in self.listed_arcs():
+            entrances[head].append(is_used := d.new_boolean())
+            d.clause(~is_used, arc)
+            d.clause(~is_used, reached[tail])
+            d.linear(((1, ranks[tail]), (-1, ranks[head])), AT_MOST, -1, is_used)
+        for node, x in enumerate(self.nodes, 1):
+            d.clause(~x, reached[node])
+            d.clause(~reached[node], *entrances[node])
+
+    def encode(self, context: LazyBuilder) -> None:
+        context.record("reachable", self.nodes, self.tails, self.heads, self.arcs)
+
+    def relax(self, rows: RowBuilder) -> None:
+        """A chosen node needs an arc into it. The kernel adds the same for sets of nodes."""
+        entrances = defaultdict(list)
+        for _, head, arc in self.listed_arcs():
+            entrances[head].append(arc)
+        for node, x in enumerate(self.nodes, 1):
+            rows.at_least_one([~x, *entrances[node]])
+        rows.graph(self.nodes, self.tails, self.heads, self.arcs)
+
 
 _SOURCE = 0
 _Marks = dict[int, int]  # by node, a Boolean. Exactly one is true.
@@ -34,7 +95,7 @@ class _Subgraph:
         first: int,
     ) -> None:
         require_same_length(tails, heads, edges)
-        self._names = Domain.between(first, integer_from(first + len(nodes) - 1))
+        self._names = Domain.between(first, fitting(first + len(nodes) - 1))
         if not all(end in self._names for end in tails + heads):
             raise ItemError("an edge ends at an unknown node")
         self._model, self._shift = model, 1 - first

@@ -8,9 +8,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear
-from mzn_kcsat.constraints.globals import Table
-from mzn_kcsat.formats.flatzinc.predicates.registry import predicate, require_same_length
-from mzn_kcsat.formats.flatzinc.syntax import ItemError, integer_from
+from mzn_kcsat.constraints.predicates import ItemError, fitting, predicate, require_same_length
+from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.system.limits import MOST_WALK_STEPS
@@ -56,10 +55,10 @@ def _walk(
     state, paid = model.constant(start), []
     for x, steps in zip(word, reversed(layers), strict=True):
         before, state = state, model.new_variable(Domain.of(step[2] for step in steps))
-        extras = Domain.of(integer_from(extra) for extra in {step[3] for step in steps})
+        extras = Domain.of(fitting(extra) for extra in {step[3] for step in steps})
         paid.append(model.new_variable(extras) if extras.max else model.constant(0))
         model.add(Table((before, x, state, paid[-1]), [cell for step in steps for cell in step]))
-    model.add(Linear([1] + [-1] * len(paid), [total, *paid], EQUAL, integer_from(least[start])))
+    model.add(Linear([1] + [-1] * len(paid), [total, *paid], EQUAL, fitting(least[start])))
 
 
 def _reached_states(exits: Mapping[int, list[_Edge]], start: int, length: int) -> list[set[int]]:

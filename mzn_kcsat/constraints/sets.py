@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from mzn_kcsat.constraints.basic import EQUAL, Clause, Element, Linear, Member, Parity
-from mzn_kcsat.formats.flatzinc.predicates.booleans import all_of
-from mzn_kcsat.formats.flatzinc.predicates.integers import guarded
-from mzn_kcsat.formats.flatzinc.predicates.registry import Lowering, reifiable
+from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member, Parity
+from mzn_kcsat.constraints.basic.logic import all_of
+from mzn_kcsat.constraints.element import Element
+from mzn_kcsat.constraints.functions import guarded
+from mzn_kcsat.constraints.predicates import Lowering, reifiable
 from mzn_kcsat.model.constraint import FALSE, TRUE, Condition
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model

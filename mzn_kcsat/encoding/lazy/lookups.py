@@ -1,45 +1,20 @@
-"""Indexing an array, of numbers or of variables."""
+"""Chooses the form of each lookup in an array of numbers, once every constraint has been seen.
+
+If single values of the result matter elsewhere, the lookup is a table of index and result. If not,
+a propagator on the result's bounds is enough. A large matrix is looked up in two steps.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from mzn_kcsat.constraints.basic import Element, Linear, Lookup
+from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.model.domain import Domain
 
-
-def encode_lookup(context: Context, c: Lookup) -> None:
-    context.indices.add(context.aliases.get(c.index, c.index))
-    context.lookups.append(c)
-
-
-def encode_element(context: Context, c: Element) -> None:
-    domains = context.domains
-    positions = list(domains[c.index])
-    if all(domains[c.options[at - 1]].size == 1 for at in positions):
-        encode_lookup(context, Lookup(c.index, [domains[x].min for x in c.options], c.result))
-        return
-    context.indices.add(context.aliases.get(c.index, c.index))
-    context.use_values_of([c.index])
-    options, result = [c.options[at - 1] for at in positions], c.result
-    selected = [context.equals(c.index, at) for at in positions]
-    size = domains[result].size
-    if all(domains[x].is_boolean for x in (result, *options)):
-        for literal, x in zip(selected, options, strict=True):
-            context.clause(~literal, ~x, result)
-            context.clause(~literal, x, ~result)
-        return
-    if size == 1:
-        context.use_values_of(options)
-        for literal, x in zip(selected, options, strict=True):
-            context.clause(~literal, context.equals(x, domains[result].min))
-        return
-    context.record("element", result, selected, *options)
-    if size <= context.limits.compared_domain and (
-        sum(max(size, domains[x].size) for x in options) <= context.limits.element_literals
-    ):
-        context.use_values_of([result, *options])
-        for literal, x in zip(selected, options, strict=True):
-            context.record("value_pair", literal, True, 1, x, -1, result, 0)
+if TYPE_CHECKING:
+    from mzn_kcsat.constraints.element import Lookup
 
 
 def split_matrix_lookups(context: Context) -> None:

@@ -1,7 +1,10 @@
-"""Counting and packing: how much weight falls on each of some values."""
+"""Counting and packing: how much weight falls on each of some values.
+
+The load of a value v is the sum of weight[i] * [item[i] = v]. With all weights 1, that is a count.
+"""
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
-from mzn_kcsat.formats.flatzinc.predicates.registry import predicate, require_same_length
+from mzn_kcsat.constraints.predicates import predicate, require_same_length
 from mzn_kcsat.model.model import Model
 
 

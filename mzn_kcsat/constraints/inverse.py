@@ -1,0 +1,82 @@
+"""Two arrays that are inverse permutations of each other, such as [2, 3, 1] and [3, 1, 2].
+
+The literals [forward[i] = j] and [backward[j] = i] are made equivalent. Each variable takes one
+value, so that alone keeps the values of each array distinct.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mzn_kcsat.constraints.all_different import relax_distinct
+from mzn_kcsat.constraints.predicates import predicate, require_indices_fit
+from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.constraint import (
+    FALSE,
+    Assignment,
+    Constraint,
+    Domains,
+    Narrowings,
+    each_within,
+)
+from mzn_kcsat.model.domain import indices_of, interval
+from mzn_kcsat.model.model import Model
+
+
+@dataclass(slots=True, eq=False)
+class Inverse(Constraint):
+    """forward[i] = j exactly if backward[j] = i. Each array has its own first index."""
+
+    forward: Sequence[int]
+    forward_first: int
+    backward: Sequence[int]
+    backward_first: int
+
+    variable_fields = ("forward", "backward")
+
+    def holds(self, values: Assignment) -> bool:
+        there = {(i, values[x]) for i, x in enumerate(self.forward, self.forward_first)}
+        back = {(values[x], j) for j, x in enumerate(self.backward, self.backward_first)}
+        return there == back
+
+    def mentions(self) -> Sequence[int]:
+        return [*self.forward, *self.backward]
+
+    def narrow(self, domains: Domains) -> Narrowings:
+        yield from each_within(self.forward, indices_of(self.backward, self.backward_first))
+        yield from each_within(self.backward, indices_of(self.forward, self.forward_first))
+
+    def decompose(self, d: PrimitiveBuilder) -> None:
+        if len(self.forward) != len(self.backward):
+            d.clause()
+            return
+        d.reserve(len(self.forward) ** 2)
+        for i, x in enumerate(self.forward, self.forward_first):
+            for j, y in enumerate(self.backward, self.backward_first):
+                d.member(y, interval(i, i), d.equals(x, j), equivalent=True)
+
+    def encode(self, context: LazyBuilder) -> None:
+        if len(self.forward) != len(self.backward):
+            context.clause()
+            return
+        context.use_values_of(self.mentions())
+        for i, x in enumerate(self.forward, self.forward_first):
+            for j, y in enumerate(self.backward, self.backward_first):
+                there, back = context.equals(x, j), context.equals(y, i)
+                context.clause(~there, back)
+                context.clause(there, ~back)
+
+    def relax(self, rows: RowBuilder) -> None:
+        if not relax_distinct(rows, self.forward):
+            return
+        for j, y in enumerate(self.backward, self.backward_first):
+            for i in rows.domains[y]:
+                rows.note_value(
+                    y, i, rows.literals_of(self.forward[i - self.forward_first]).get(j, FALSE)
+                )
+
+
+@predicate("kcsat_inverse", "InIn")
+def _inverse(model: Model, forward: list[int], first: int, backward: list[int], other: int) -> None:
+    require_indices_fit(forward, first)
+    require_indices_fit(backward, other)
+    model.add(Inverse(forward, first, backward, other))
