@@ -14,8 +14,7 @@ from copy import copy
 
 from mzn_kcsat.backends.base import STEP_WORK, Backend, Ceiling, Guess, Step
 from mzn_kcsat.backends.strategy import Strategy
-from mzn_kcsat.constraints.basic import Linear
-from mzn_kcsat.encoding.program import RECORD, Program
+from mzn_kcsat.encoding.program import NO_SOURCE, RECORD, Program
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.kernel import _native
 from mzn_kcsat.model.constraint import variable_of
@@ -28,24 +27,9 @@ def _write_guidance(program: Program, model: Model) -> None:
     for branching in guidance.branchings:
         variables, selection, choice, elements, set_ends = branching
         program.record("branching", selection, choice, variables, elements, set_ends)
-    program.record("hints", list(guidance.hints), *guidance.hints.values())
+    program.record("hints", list(guidance.hints), list(guidance.hints.values()))
     if model.objective is not None and model.objective.variable not in guidance.hints:
         program.record("prefer_low", [model.objective.cost])
-
-
-def _widest_sum(model: Model, program: Program) -> str:
-    """Where to look when the kernel refuses a sum, as the end of a message."""
-    reaches = {
-        number: sum(
-            abs(a) * min(program.domains[x].magnitude, MAX_VALUE)
-            for a, x in zip(c.coefficients, c.variables, strict=True)
-        )
-        for number, c in enumerate(model.constraints)
-        if isinstance(c, Linear)
-    }
-    if not reaches:
-        return ""
-    return f"; the widest is {model.describe(max(reaches, key=reaches.__getitem__))}"
 
 
 class Kernel(Backend):
@@ -67,7 +51,11 @@ class Kernel(Backend):
         try:
             self._start(seed)
         except KcsatError as error:
-            raise KcsatError(f"{error}{_widest_sum(model, program)}") from None
+            culprit = program.constraint_at(self._native.last_source())
+            if culprit not in model.constraints:
+                raise
+            place = model.describe(model.constraints.index(culprit))
+            raise KcsatError(f"{error}, in {place}") from None
 
     def _start(self, seed: int) -> None:
         self._native = _native.Engine(seed % 2**64, self._audited)
@@ -103,7 +91,7 @@ class Kernel(Backend):
 
     def load_clauses(self, literals: array[int]) -> None:
         """Clauses as in DIMACS, for a program of Booleans alone."""
-        self._load(array("q", (RECORD["cnf"], len(literals))) + literals)
+        self._load(array("q", (RECORD["cnf"], NO_SOURCE, len(literals))) + literals)
 
     def _load(self, records: array[int]) -> None:
         try:

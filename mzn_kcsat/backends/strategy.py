@@ -1,26 +1,10 @@
 """The choices that steer a clause-learning search."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
+from mzn_kcsat.kernel._native import Order as Order
+from mzn_kcsat.kernel._native import Phase as Phase
 from mzn_kcsat.model.guidance import RestartKind, Restarts
-
-
-class Order(IntEnum):
-    """Which variable to decide next; the kernel's numbers (search/cdcl.hpp)."""
-
-    ACTIVITY = 0
-    ANNOTATED = 1
-    RANDOM = 2
-    RELAXED = 3
-
-
-class Phase(IntEnum):
-    """Which value to give it; the kernel's numbers (search/phases.hpp)."""
-
-    SAVED = 0
-    TARGET = 1
-    SOLUTION = 2
 
 
 class Strategy(NamedTuple):

@@ -188,7 +188,7 @@ def time_table(context: LazyBuilder, c: Cumulative) -> None:
         domains[c.capacity].max > 1
         and all(domains[x].magnitude < _LARGEST_SIDE for x in c.mentions())
     )
-    context.record("cumulative", with_energy, c.capacity, c.starts, *c.durations, *c.demands)
+    context.record("cumulative", with_energy, c.capacity, c.starts, c.durations, c.demands)
     for duration, demand in zip(c.durations, c.demands, strict=True):
         # The propagator sees a demand only once its task has a compulsory part.
         if context.domains[demand].max > context.domains[c.capacity].min:

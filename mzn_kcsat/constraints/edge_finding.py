@@ -23,4 +23,4 @@ def suits_edge_finding(context: LazyBuilder, tasks: Sequence[Sequence[int]]) -> 
 def find_edges(context: LazyBuilder, tasks: Sequence[Task]) -> None:
     if suits_edge_finding(context, tasks):
         starts, durations = zip(*tasks, strict=True)
-        context.record("edge_finding", starts, *durations)
+        context.record("edge_finding", starts, durations)

@@ -71,7 +71,7 @@ class Element(Function):
             for literal, x in zip(selected, options, strict=True):
                 context.clause(~literal, context.equals(x, domains[result].min))
             return
-        context.record("element", result, selected, *options)
+        context.record("element", result, selected, options)
         if size <= context.limits.compared_domain and (
             sum(max(size, domains[x].size) for x in options) <= context.limits.element_literals
         ):

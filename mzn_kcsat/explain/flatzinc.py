@@ -41,7 +41,8 @@ class FlatZincSubject(Subject):
         lowered = defaultdict(list)
         for constraint, place in zip(model.constraints, model.origins, strict=True):
             lowered[place].append(constraint)
-        model.constraints, model.origins = [], []
+        # With switches it is another model, so solutions cannot be held to the calls.
+        model.constraints, model.origins, model.written, model.lowered_count = [], [], [], 0
         switches = {}
         for place, constraints in lowered.items():
             if place < 0 and all(isinstance(each, Condition) for each in constraints):

@@ -1,42 +1,11 @@
-"""How a model would like to be searched. None of it changes the solutions.
-
-The numbers of these enums are the kernel's (search/annotated.hpp, search/restarts.hpp).
-"""
+"""How a model would like to be searched. None of it changes the solutions."""
 
 from collections.abc import Sequence
-from enum import IntEnum
 from typing import NamedTuple
 
-
-class Selection(IntEnum):
-    """Which variable to branch on."""
-
-    INPUT_ORDER = 0
-    FIRST_FAIL = 1
-    ANTI_FIRST_FAIL = 2
-    SMALLEST = 3
-    LARGEST = 4
-    MAX_REGRET = 5
-    DOM_W_DEG = 6
-    RANDOM = 7
-
-
-class Choice(IntEnum):
-    """What to try first on it."""
-
-    MIN = 0
-    MAX = 1
-    MEDIAN = 2
-    MIDDLE = 3
-    RANDOM = 4
-    SPLIT = 5
-    REVERSE_SPLIT = 6
-    RANDOM_SPLIT = 7
-    INTERVAL = 8
-    EXCLUDE_MIN = 9
-    EXCLUDE_MAX = 10
-    EXCLUDE_MEDIAN = 11
-    EXCLUDE_RANDOM = 12
+from mzn_kcsat.kernel._native import Choice as Choice
+from mzn_kcsat.kernel._native import RestartKind as RestartKind
+from mzn_kcsat.kernel._native import Selection as Selection
 
 
 class Branching(NamedTuple):
@@ -51,15 +20,6 @@ class Branching(NamedTuple):
     choice: Choice
     elements: Sequence[int] = ()
     set_ends: Sequence[int] = ()
-
-
-class RestartKind(IntEnum):
-    NEVER = 0
-    CONSTANT = 1
-    LINEAR = 2
-    GEOMETRIC = 3
-    LUBY = 4
-    GLUE = 5  # when recent learnt clauses are worse than usual
 
 
 class Restarts(NamedTuple):

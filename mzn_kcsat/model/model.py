@@ -1,10 +1,14 @@
 """A constraint satisfaction or optimisation problem."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.model.domain import BOOLEAN, Domain
 from mzn_kcsat.model.guidance import Guidance
+
+# A FlatZinc predicate, its arguments with their names resolved, and its place in the file.
+WrittenCall = tuple[str, Sequence[Any], int]
 
 
 class Objective(NamedTuple):
@@ -31,6 +35,9 @@ class Model:
         # Where each constraint came from, if known: a number that goes after the prefix.
         self.origins: list[int] = []
         self.origin_prefix = "line "
+        # Solutions are checked against these, in place of the first `lowered_count` constraints.
+        self.written: list[WrittenCall] = []
+        self.lowered_count = 0
         self._constants = {1: TRUE}
 
     def new_variable(self, domain: Domain, name: str = "") -> int:

@@ -7,13 +7,15 @@ constraint writes its own part of the kernel's program, and then a few passes lo
 
 from mzn_kcsat.encoding.lazy import cliques, linear, lookups
 from mzn_kcsat.encoding.lazy.context import LIMITS, Context
+from mzn_kcsat.encoding.program import NO_SOURCE
 from mzn_kcsat.presolve.simplify import Presolved
 
 
 def encode(problem: Presolved, encoding: str) -> Context:
     context = Context(problem, LIMITS[encoding])
-    for constraint in problem.constraints:
+    for context.source, constraint in enumerate(problem.constraints):
         constraint.encode(context)
+    context.source = NO_SOURCE
     if len(context.unequal_pairs) <= context.limits.hidden_pairs:
         cliques.encode_hidden_all_differents(context)
     if len(context.conditional_inequalities) <= context.limits.hidden_pairs:

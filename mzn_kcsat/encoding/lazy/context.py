@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import count
+from typing import TYPE_CHECKING, TypeVar
 
 from mzn_kcsat.constraints.basic import Linear
-from mzn_kcsat.encoding.program import Program
+from mzn_kcsat.encoding.program import NO_SOURCE, Program
 from mzn_kcsat.model.builders import Limits
+from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.presolve.simplify import Presolved, resolve
 
 if TYPE_CHECKING:
     from mzn_kcsat.constraints.element import Lookup
 
+C = TypeVar("C", bound=Constraint)
 
 LIMITS = {
     "auto": Limits(
@@ -50,6 +54,20 @@ class Context(Program):
         self.indices: set[int] = set()  # of elements and lookups
         self._by_value: set[int] = set()
         self.divisions: dict[tuple[int, int], tuple[int, int]] = {}
+
+    def each_of(self, waiting: Iterable[C]) -> Iterator[C]:
+        """Go through constraints that waited for a pass, with each as the source in its turn."""
+        for constraint in waiting:
+            self.source = self._numbers.get(constraint, NO_SOURCE)
+            yield constraint
+        self.source = NO_SOURCE
+
+    @cached_property
+    def _numbers(self) -> dict[Constraint, int]:
+        return dict(zip(self.problem.constraints, count()))
+
+    def constraint_at(self, source: int) -> Constraint | None:
+        return None if source == NO_SOURCE else self.problem.constraints[source]
 
     def resolve(self, literal: int) -> int:
         return resolve(self.aliases, literal)

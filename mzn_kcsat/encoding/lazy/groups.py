@@ -94,5 +94,5 @@ class Groups:
                 context.implies_all(none, [~literal for literal in literals])
                 literals.append(none)
                 values.append(0)
-            context.record("choice", x, literals, *values)
+            context.record("choice", x, literals, values)
         return self._weights[key]

@@ -17,7 +17,7 @@ from mzn_kcsat.system.limits import MAX_VALUE
 def encode_long_sums(context: Context) -> None:
     if context.long_sums:
         groups, counts = Groups(context), Counts(context)
-        for c in context.long_sums:
+        for c in context.each_of(context.long_sums):
             encode_sum(context, counts.split(groups.regroup(c)))
 
 
@@ -28,7 +28,7 @@ def link_values(context: Context) -> None:
     """
     pending = context.short_equations
     while True:
-        left = [c for c in pending if not _link(context, c)]
+        left = [c for c in context.each_of(pending) if not _link(context, c)]
         if len(left) > 0.9 * len(pending) or not left:
             return
         pending = left

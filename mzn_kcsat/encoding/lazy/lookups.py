@@ -34,7 +34,7 @@ def split_matrix_lookups(context: Context) -> None:
                 equations[max(variables, key=lambda x: domains[x].size)] = equation
     rows: dict[tuple[int, tuple[int, ...]], int] = {}
     whole = []
-    for c in context.lookups:
+    for c in context.each_of(context.lookups):
         index, result = aliases.get(c.index, c.index), aliases.get(c.result, c.result)
         is_large = index in equations and domains[index].size > context.limits.matrix_cells
         if not is_large or result in indexing or not _split(context, c, equations[index], rows):
@@ -69,13 +69,13 @@ def _split(
         option_at[first] = rows[key]
     context.use_values_of([x])
     selected = [context.equals(x, first) for first in option_at]
-    context.record("element", c.result, selected, *option_at.values())
+    context.record("element", c.result, selected, list(option_at.values()))
     return True
 
 
 def finish_lookups(context: Context) -> None:
     """A result that is only ever added or compared, such as a cost, needs no value literals."""
-    for c in context.lookups:
+    for c in context.each_of(context.lookups):
         positions = list(context.domains[c.index])
         entries = [c.entries[at - 1] for at in positions]
         if context.uses_values_of(c.result):
@@ -87,4 +87,4 @@ def finish_lookups(context: Context) -> None:
 
 def _choose(context: Context, index: int, entries: Sequence[int], result: int) -> None:
     selected = [context.equals(index, at) for at in context.domains[index]]
-    context.record("choice", result, selected, *entries)
+    context.record("choice", result, selected, entries)

@@ -20,5 +20,5 @@ def write_relaxation(program: Program, problem: Presolved, cost: int, most_numbe
         rows.link_literals(variable_of(cost))
     except TooLargeError:
         return 0
-    program.record("relaxation", cost, rows.numbers, rows.tours, rows.graphs)
-    return len(rows.numbers)
+    rows.write_record(cost)
+    return rows.size

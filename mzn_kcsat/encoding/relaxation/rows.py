@@ -23,20 +23,23 @@ class TooLargeError(Exception):
     pass
 
 
-def _lists(*lists: Sequence[int]) -> list[int]:
-    return [number for items in lists for number in (len(items), *items)]
+def _columns(rows: Sequence[Sequence[int]], width: int) -> list[Sequence[int]]:
+    return list(zip(*rows, strict=True)) or [()] * width
 
 
 class Rows:
     def __init__(self, program: Program, problem: Presolved, most_numbers: int) -> None:
         self.domains = problem.domains
-        self.numbers: list[int] = []
-        self.tours: list[int] = []
-        self.graphs: list[int] = []
+        self.size = 0  # in numbers
+        self._rows: list[tuple[int, bool, int, int]] = []  # control, is an equation, bound, length
+        self._coefficients: list[int] = []
+        self._variables: list[int] = []
+        self._graphs: list[tuple[bool, int, int]] = []  # is a tour, and counts of nodes and arcs
+        self._nodes: list[int] = []
+        self._arcs: list[tuple[int, int, int]] = []
         self._program = program
         self._aliases = problem.aliases
         self._most_numbers = most_numbers
-        self._mentioned: set[int] = set()
         self._values: dict[int, dict[int, int]] = defaultdict(dict)
         self._thresholds: dict[int, dict[int, int]] = defaultdict(dict)
         # An index is often x + c, and must then have the very literals of x.
@@ -76,12 +79,27 @@ class Rows:
     def tour(
         self, size: int, tails: Sequence[int], heads: Sequence[int], arcs: Sequence[int]
     ) -> None:
-        self.tours += (size, *_lists(tails, heads, arcs))
+        self._graphs.append((True, size, len(arcs)))
+        self._arcs += zip(tails, heads, arcs, strict=True)
 
     def graph(
         self, nodes: Sequence[int], tails: Sequence[int], heads: Sequence[int], arcs: Sequence[int]
     ) -> None:
-        self.graphs += _lists(nodes, tails, heads, arcs)
+        self._graphs.append((False, len(nodes), len(arcs)))
+        self._nodes += nodes
+        self._arcs += zip(tails, heads, arcs, strict=True)
+
+    def write_record(self, cost: int) -> None:
+        self._program.record(
+            "relaxation",
+            cost,
+            *_columns(self._rows, 4),
+            self._coefficients,
+            self._variables,
+            *_columns(self._graphs, 3),
+            self._nodes,
+            *_columns(self._arcs, 3),
+        )
 
     def _write(self, terms: Iterable[Term], bound: int, control: int, is_equation: bool) -> None:
         coefficients, variables = [], []
@@ -90,9 +108,11 @@ class Rows:
             variables.append(x if x >= 0 else ~x)
             bound -= 0 if x >= 0 else a
         if max(map(abs, [bound, *coefficients])) <= _LARGEST_NUMBER:
-            self.numbers += (control, is_equation, bound, len(variables), *coefficients, *variables)
-            self._mentioned.update(variables)
-        if len(self.numbers) > self._most_numbers:
+            self._rows.append((control, is_equation, bound, len(variables)))
+            self._coefficients += coefficients
+            self._variables += variables
+            self.size += 4 + 2 * len(variables)
+        if self.size > self._most_numbers:
             raise TooLargeError
 
     def _target(self, x: int) -> int:
@@ -131,7 +151,7 @@ class Rows:
 
     def link_literals(self, objective: int) -> None:
         """Tie the literals about each integer to each other, and to it if any row has it."""
-        mentioned = {self._target(x) for x in (objective, *self._mentioned)}
+        mentioned = {self._target(x) for x in {objective, *self._variables}}
         for x in sorted({*self._values, *self._thresholds}):
             domain = self.domains[x]
             if domain.size <= 2 * (len(self._values[x]) + len(self._thresholds[x])) + 2:

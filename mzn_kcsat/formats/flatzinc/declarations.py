@@ -19,6 +19,7 @@ class Declarations:
         self.scope = scope
         self.model = scope.model
         self.outputs: list[Output] = []
+        self._restrictions: list[tuple[str, Sequence[object]]] = []
         self._wide: list[tuple[int, Sequence[Expression]]] = []
 
     def declare(
@@ -46,6 +47,11 @@ class Declarations:
         scope.declared[name] = kind
         if "output_var" in annotations and length is None:
             self._show(name, kind, [name], None)
+
+    def take_restrictions(self) -> list[tuple[str, Sequence[object]]]:
+        """What the types declared since the last call ask of older variables, as calls."""
+        taken, self._restrictions = self._restrictions, []
+        return taken
 
     def name_wide_variables(self) -> None:
         """Messages on size and bounds are about these. Stored refutations rely on other names."""
@@ -94,6 +100,8 @@ class Declarations:
             self.scope.booleans.many(values)
         elif kind.base == "set":
             for members in self.scope.sets.many(values):
+                if allowed is not None:
+                    self._restrictions.append(("declared_elements", (members, allowed)))
                 for element, x in members.items():
                     if allowed is not None and element not in allowed:
                         model.add(Clause((~x,)))
@@ -103,6 +111,7 @@ class Declarations:
             for x in self.scope.integers.many(values):
                 if model.domains[x] & allowed != model.domains[x]:
                     model.add(Member(x, allowed))
+                    self._restrictions.append(("set_in", (x, allowed)))
 
     def _declare_array(
         self, name: str, kind: Type, annotations: Sequence[Expression], value: Expression | None

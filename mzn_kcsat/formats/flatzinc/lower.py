@@ -35,11 +35,13 @@ def lower(source: Source) -> FlatModel:
             declarations.declare(name, kind, annotations, value)
             if value is not None:
                 model.origins += [place] * (len(model.constraints) - len(model.origins))
+                model.written += [(*call, place) for call in declarations.take_restrictions()]
     except ItemError as error:
         cause = str(error) if f"'{name}'" in str(error) else f"{name}: {error}"
         raise fault_in(source, cause, place, name) from None
     declarations.name_wide_variables()
     _lower_calls(source, scope)
+    model.lowered_count = len(model.constraints)
     goal = source.goal
     try:
         if goal.objective is not None:
@@ -85,7 +87,7 @@ def _converters(scope: Scope, hasty: bool) -> dict[str, Converter]:
 
 def _lower_calls(source: Source, scope: Scope) -> None:
     model = scope.model
-    constraints, origins = model.constraints, model.origins
+    constraints, origins, written = model.constraints, model.origins, model.written
     by_letter = _converters(scope, hasty=True)
     prepared: dict[tuple[str, int], Any] = {}
     for name, arguments, place in source.calls:
@@ -99,13 +101,14 @@ def _lower_calls(source: Source, scope: Scope) -> None:
         converters, lower_call, extra = prepared[key]
         try:
             try:
-                values = [*map(_apply, converters, arguments), *extra]
+                values = [*map(_apply, converters, arguments)]
             except TypeError:
                 careful = _converters(scope, hasty=False)
                 for letter, argument in zip(BUILTINS[key].signature, arguments, strict=True):
                     careful[letter](argument)
                 raise
-            lower_call(model, *values)
+            lower_call(model, *values, *extra)
+            written.append((name, values, place))
         except ItemError as error:
             raise fault_in(source, f"{name}: {error}", place) from None
         while len(origins) < len(constraints):

@@ -1,10 +1,11 @@
-// The solver and its loader as one Python class.
+// The solver as one Python class.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/buffers.hpp"
-#include "program/loader.hpp"
+#include "program/record.hpp"
+#include "search/cdcl.hpp"
 
 namespace kcsat {
 
@@ -24,7 +25,8 @@ public:
             check_in();
         });
         try {
-            loader_.load(span_of(program));
+            solver_.return_to_root();
+            load_program(span_of(program), names_, solver_.network(), solver_, source_);
         } catch (...) {
             solver_.network().set_check_in({});
             throw;
@@ -50,7 +52,7 @@ public:
         has_solution_ = false;
         std::vector<Atom> guessed;
         for (Reader pairs(span_of(guesses)); !pairs.at_end();) {
-            const Variable variable = loader_.variable(pairs.number());
+            const Variable variable = names_.variable(pairs.number());
             variable.append_equality(solver_.state(), symmetric(pairs.number()), guessed);
         }
         solver_.assume(atoms_of(bounds), guessed);
@@ -91,9 +93,9 @@ public:
     nb::bytes solution(Index count) {
         require(has_solution_, "there is no solution on the trail");
         std::vector<Value> values;
-        values.reserve(std::min(count, loader_.variable_count()));
+        values.reserve(std::min(count, names_.count()));
         for (Index number = 0; number < count; ++number) {
-            values.push_back(loader_.variable(number).lb(solver_.state()));
+            values.push_back(names_.variable(number).lb(solver_.state()));
         }
         return bytes_of(values);
     }
@@ -101,13 +103,13 @@ public:
     void exclude_solution(const Buffer& numbers) {
         require(std::exchange(has_solution_, false), "there is no solution on the trail");
         std::vector<Variable> variables;
-        for (const Value number : span_of(numbers)) variables.push_back(loader_.variable(number));
+        for (const Value number : span_of(numbers)) variables.push_back(names_.variable(number));
         solver_.exclude_solution(variables);
     }
 
     std::pair<Value, Value> root_bounds(Value number) {
         const State& state = solver_.state();
-        const Variable variable = loader_.variable(number);
+        const Variable variable = names_.variable(number);
         if (variable.is_integer) {
             return {state.root_lb(variable.integer()), state.root_ub(variable.integer())};
         }
@@ -143,6 +145,7 @@ public:
         return found;
     }
 
+    Value last_source() const { return source_; }
     Cdcl& solver() { return solver_; }
 
 private:
@@ -156,23 +159,29 @@ private:
         for (Reader pairs(span_of(bounds)); !pairs.at_end();) {
             const Value code = pairs.number();
             const Value bound = symmetric(pairs.number());
-            atoms.push_back(code < 0 ? loader_.variable(~code).at_most(-bound)
-                                     : loader_.variable(code).at_least(bound));
+            atoms.push_back(code < 0 ? names_.variable(~code).at_most(-bound)
+                                     : names_.variable(code).at_least(bound));
         }
         return atoms;
     }
 
     Cdcl solver_;
-    Loader loader_{solver_};
+    Variables names_{solver_.network()};
+    Value source_ = -1;
     bool has_solution_ = false;
 };
 
 }  // namespace
 
 void bind_engine(nb::module_& module) {
+    module.def("record_layouts", [] {
+        nb::dict layouts;
+        for (const RecordKind* kind : RecordKind::all()) layouts[kind->name] = kind->layout;
+        return layouts;
+    });
     nb::class_<Engine>(module, "Engine")
         .def(nb::init<std::uint64_t, bool>())
-        .def_static("record_names", &Loader::record_names)
+        .def("last_source", &Engine::last_source)
         .def("load", &Engine::load)
         .def("set_strategy", &Engine::set_strategy)
         .def("assume", &Engine::assume)

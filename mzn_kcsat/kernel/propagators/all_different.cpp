@@ -1,8 +1,12 @@
-#include "propagators/all_different.hpp"
-
+// all_different, by values and by bounds.
+//
+// By values, at most one variable takes each value. By bounds, k variables that lie within k
+// consecutive values use them all up: x and y in 1..2 leave z in 1..3 only 3. Such a range is a
+// Hall interval, and the explanation is that each of those variables lies inside it.
 #include <map>
 #include <set>
 
+#include "program/record.hpp"
 #include "propagators/at_most_one.hpp"
 #include "propagators/backoff.hpp"
 
@@ -105,8 +109,7 @@ private:
     Backoff backoff_;
 };
 
-}  // namespace
-
+// A value that one variable takes is removed from the others. Needs small domains.
 void post_distinct_values(Network& network, const std::vector<IntVar>& variables) {
     State& state = network.state();
     std::map<Value, std::vector<IntVar>> takers;
@@ -124,8 +127,24 @@ void post_distinct_values(Network& network, const std::vector<IntVar>& variables
     }
 }
 
+// Bounds consistency, which alone is enough to enforce the constraint. If something else enforces
+// it too, it is `optional` and runs less often while it finds nothing.
 void post_distinct_bounds(Network& network, const std::vector<IntVar>& variables, bool optional) {
     network.post<HallIntervals>(variables, optional);
 }
 
+void read_distinct_values(Record& record) {
+    post_distinct_values(record.network(), record.integers());
+}
+
+void read_distinct_bounds(Record& record) {
+    const bool optional = record.flag();
+    post_distinct_bounds(record.network(), record.integers(), optional);
+}
+
+const RecordKind kDistinctValues{"distinct_values", "[variables]", read_distinct_values};
+const RecordKind kDistinctBounds{"distinct_bounds", "is_optional [variables]",
+                                 read_distinct_bounds};
+
+}  // namespace
 }  // namespace kcsat

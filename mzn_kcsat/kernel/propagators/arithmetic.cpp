@@ -1,6 +1,12 @@
-#include "propagators/arithmetic.hpp"
-
+// Products and powers, on bounds.
+//
+// With x in 2..3 and y in 4..5, x * y lies in 8..15, and a product of at most 11 leaves x only 2.
+// Factors that cannot be negative get those rules directly. With mixed signs, and for powers, a
+// slice of a domain is cut off when interval arithmetic shows that it holds no solution (box
+// consistency; Benhamou, McAllester and Van Hentenryck, 1994).
 #include <array>
+
+#include "program/record.hpp"
 
 namespace kcsat {
 
@@ -191,8 +197,6 @@ private:
     IntVar z_;
 };
 
-}  // namespace
-
 void post_product(Network& network, IntVar x, IntVar y, IntVar product) {
     State& state = network.state();
     for (IntVar* factor : {&x, &y}) {
@@ -206,8 +210,20 @@ void post_product(Network& network, IntVar x, IntVar y, IntVar product) {
     network.post<PositiveProduct>(x, y, product);
 }
 
+// A negative exponent gives 1 div base^-exponent. The caller rules out base 0 for it.
 void post_power(Network& network, IntVar base, IntVar exponent, IntVar power) {
     network.post<Function>(power_hull, base, exponent, power);
 }
 
+template <void (*kPost)(Network&, IntVar, IntVar, IntVar)>
+void read_operation(Record& record) {
+    const IntVar left = record.integer();
+    const IntVar right = record.integer();
+    kPost(record.network(), left, right, record.integer());
+}
+
+const RecordKind kProduct{"product", "x y product", read_operation<post_product>};
+const RecordKind kPower{"power", "base exponent power", read_operation<post_power>};
+
+}  // namespace
 }  // namespace kcsat

@@ -1,3 +1,8 @@
+// At most one of some literals is true.
+//
+// A binary clause for each pair says so, but n literals have n(n - 1) / 2 pairs. So a long list
+// gets a propagator, which makes all others false when one becomes true, with that one as the
+// reason.
 #include "propagators/at_most_one.hpp"
 
 namespace kcsat {

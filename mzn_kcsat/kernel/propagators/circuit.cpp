@@ -1,5 +1,9 @@
-#include "propagators/circuit.hpp"
-
+// Keeps successors that are already distinct to a single cycle.
+//
+// Chosen arcs form paths. With 1 -> 2 -> 3 chosen among five nodes, 3 -> 1 would close a cycle that
+// leaves two out, so it is forbidden. A second propagator fails when the arcs that remain possible
+// fall apart, since a cycle through all nodes needs a strongly connected graph.
+#include "program/record.hpp"
 #include "propagators/backoff.hpp"
 
 namespace kcsat {
@@ -215,8 +219,8 @@ private:
     Backoff backoff_;
 };
 
-}  // namespace
-
+// The nodes that are not their own successor form one cycle. Nodes are numbered from `first`.
+// The caller makes sure that the successors are distinct nodes.
 void post_single_cycle(Network& network, const std::vector<IntVar>& successors, Value first) {
     State& state = network.state();
     const auto graph = std::make_shared<Graph>();
@@ -235,4 +239,12 @@ void post_single_cycle(Network& network, const std::vector<IntVar>& successors, 
     network.post<Connected>(graph);
 }
 
+void read_single_cycle(Record& record) {
+    const Value first = record.number();
+    post_single_cycle(record.network(), record.integers(), first);
+}
+
+const RecordKind kSingleCycle{"single_cycle", "first_node [successors]", read_single_cycle};
+
+}  // namespace
 }  // namespace kcsat

@@ -1,12 +1,19 @@
+// Time-tabling for a resource of limited capacity.
+//
+// A task of length 5 that starts in 0..2 surely runs from 2 to 5: its compulsory part. Those parts
+// add up to a profile, and each task is pushed past the times at which it no longer fits under the
+// capacity. An explanation names one moment and the tasks that cover it, which makes learnt clauses
+// more general than a whole span would (Schutt, Feydy, Stuckey and Wallace, Constraints 2011).
 #include "propagators/cumulative.hpp"
 
+#include "program/record.hpp"
 #include "propagators/backoff.hpp"
+#include "propagators/energy.hpp"
 
 namespace kcsat {
 
 namespace {
 
-// Time-tabling with pointwise explanations (Schutt, Feydy, Stuckey and Wallace, Constraints 2011).
 // `Time` must hold the sum of a start and a duration, and the sum of all demands.
 template <class Time>
 class TimeTable final : public Propagator {
@@ -255,4 +262,24 @@ void post_cumulative(Network& network, const std::vector<Task>& tasks, IntVar ca
     network.post<TimeTable<Wide>>(std::move(relevant), capacity);
 }
 
+namespace {
+
+void read_cumulative(Record& record) {
+    const bool with_energy = record.flag();
+    const IntVar capacity = record.integer();
+    const std::vector<IntVar> starts = record.integers();
+    const std::vector<IntVar> durations = record.integers(starts.size());
+    const std::vector<IntVar> demands = record.integers(starts.size());
+    std::vector<Task> tasks;
+    for (std::size_t at = 0; at < starts.size(); ++at) {
+        tasks.push_back({starts[at], durations[at], demands[at]});
+    }
+    post_cumulative(record.network(), tasks, capacity);
+    if (with_energy) post_energy(record.network(), tasks, capacity);
+}
+
+const RecordKind kCumulative{"cumulative", "with_energy capacity [starts] [durations] [demands]",
+                             read_cumulative};
+
+}  // namespace
 }  // namespace kcsat

@@ -1,5 +1,8 @@
-#include "propagators/disjunctive.hpp"
-
+// Edge finding for tasks on one machine (Carlier and Pinson, 1989).
+//
+// Say a and b, of length 3 each, must run within 0..7. A task of length 2 cannot also end by 7, so
+// it comes after both and starts at 6 or later. No pair of the three shows that.
+#include "program/record.hpp"
 #include "propagators/backoff.hpp"
 #include "propagators/job.hpp"
 
@@ -111,11 +114,19 @@ private:
     Backoff backoff_;
 };
 
-}  // namespace
-
+// Edge finding among tasks of which no two overlap, unless one has length 0. It only adds strength:
+// something else must enforce the constraint. Starts and durations must fit in 40 bits.
 void post_edge_finding(Network& network, const std::vector<IntVar>& starts,
                        const std::vector<IntVar>& durations) {
     network.post<EdgeFinding>(starts, durations);
 }
 
+void read_edge_finding(Record& record) {
+    const std::vector<IntVar> starts = record.integers();
+    post_edge_finding(record.network(), starts, record.integers(starts.size()));
+}
+
+const RecordKind kEdgeFinding{"edge_finding", "[starts] [durations]", read_edge_finding};
+
+}  // namespace
 }  // namespace kcsat

@@ -1,3 +1,8 @@
+// Reasoning about areas on a cumulative resource.
+//
+// A task's energy is its length times its demand, and a window of time offers its width times the
+// capacity. If the tasks that must lie inside a window leave too little for another one, that one
+// is pushed out, even where no compulsory part is in its way.
 #include "propagators/energy.hpp"
 
 #include "propagators/backoff.hpp"

@@ -1,11 +1,33 @@
-#include "propagators/extensional.hpp"
-
+// Tables and automata, as clauses on which unit propagation keeps arc consistency.
+//
+// The allowed words are merged into a decision diagram: a layer of nodes for each variable, and a
+// path for each word. Nodes and edges get literals. An edge needs its value and both its ends,
+// while a node or a value needs one of its edges. So a value goes as soon as no whole path uses it.
 #include <map>
 #include <tuple>
+
+#include "program/record.hpp"
 
 namespace kcsat {
 
 namespace {
+
+// A deterministic automaton. States are numbered from 1, and 0 rejects.
+struct Automaton {
+    std::vector<Value> alphabet;
+    std::vector<Value> transitions;  // a row of `alphabet.size()` targets for each state
+    Value start = 1;
+    std::vector<Value> accepting;
+};
+
+// control -> a*x + b*y = c, or != c, for each value of x and y. Needs small domains.
+struct ValuePair {
+    Value a;
+    IntVar x;
+    Value b;
+    IntVar y;
+    Value c;
+};
 
 // An edge of a decision diagram. Nodes are numbered within their layer, and node 0 of the first
 // layer is the root.
@@ -22,9 +44,10 @@ using Layer = std::vector<Edge>;
 
 // Merges the nodes that accept the same suffixes and drops those that accept none. The edges of the
 // last layer must all lead to node 0.
-void reduce(std::vector<Layer>& layers) {
+void reduce(Network& network, std::vector<Layer>& layers) {
     std::vector<Index> merged{0};
     for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer) {
+        network.report_effort(4 * layer->size());
         Layer alive;
         for (const Edge& edge : *layer) {
             if (edge.to < merged.size() && merged[edge.to] != kNone) {
@@ -121,7 +144,7 @@ std::vector<Lit> encode_layer(Network& network, IntVar x, const Layer& layer,
 
 void post_diagram(Network& network, const std::vector<IntVar>& variables,
                   std::vector<Layer> layers) {
-    reduce(layers);
+    reduce(network, layers);
     if (layers.front().empty()) return network.mark_refuted();
     std::vector<Lit> nodes{kTrue};
     for (std::size_t depth = 0; depth < layers.size(); ++depth) {
@@ -148,8 +171,7 @@ Lit partner(State& state, ValuePair pair, Value value) {
     return rest % pair.b == 0 ? state.equals(pair.y, rest / pair.b) : kFalse;
 }
 
-}  // namespace
-
+// The variables spell one of the rows, which lie end to end in `cells`.
 void post_table(Network& network, const std::vector<IntVar>& variables,
                 const std::vector<Value>& cells) {
     const std::size_t arity = variables.size();
@@ -213,6 +235,7 @@ void post_regular(Network& network, const std::vector<IntVar>& word, const Autom
                 layers[depth].push_back({from, node_of[target], label});
             }
         }
+        network.report_effort(layers[depth].size());
         reached = std::move(next);
     }
     post_diagram(network, word, std::move(layers));
@@ -238,4 +261,34 @@ void post_clashing_values(Network& network, Lit control, ValuePair pair) {
     }
 }
 
+void read_table(Record& record) {
+    const std::vector<IntVar> variables = record.integers();
+    const Span cells = record.numbers();
+    require(!variables.empty() && cells.size() % variables.size() == 0, "a ragged table");
+    post_table(record.network(), variables, cells.copy());
+}
+
+void read_regular(Record& record) {
+    const std::vector<IntVar> word = record.integers();
+    const Automaton automaton{record.numbers().copy(), record.numbers().copy(), record.number(),
+                              record.numbers().copy()};
+    require(!word.empty() && !automaton.alphabet.empty(), "an empty word or alphabet");
+    post_regular(record.network(), word, automaton);
+}
+
+void read_value_pair(Record& record) {
+    const Value control = record.number();
+    const auto post = record.flag() ? post_matching_values : post_clashing_values;
+    const ValuePair pair{record.number(), record.integer(), record.number(), record.integer(),
+                         record.number()};
+    require(pair.a != 0 && pair.b != 0, "a zero coefficient");
+    post(record.network(), record.names().literal(control), pair);
+}
+
+const RecordKind kTable{"table", "[variables] [cells]", read_table};
+const RecordKind kRegular{"regular", "[word] [alphabet] [transitions] start [accepting]",
+                          read_regular};
+const RecordKind kValuePair{"value_pair", "control is_equal a x b y c", read_value_pair};
+
+}  // namespace
 }  // namespace kcsat

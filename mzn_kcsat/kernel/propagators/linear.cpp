@@ -1,5 +1,14 @@
+// Bounds propagation for sums.
+//
+// The slack of a sum is its bound less its least possible value, and no term may rise by more. In
+// 2x + 3y <= 12 with x >= 3 and y >= 0, the slack is 6, so y <= 2. The explanation is the lower
+// bounds of the other terms, weakened as far as the conclusion allows. Sums that are really
+// clauses, or precedences, are posted as those.
 #include "propagators/linear.hpp"
 
+#include <cmath>
+
+#include "program/record.hpp"
 #include "propagators/at_most_one.hpp"
 #include "propagators/sum.hpp"
 
@@ -347,4 +356,35 @@ void post_precedence(Network& network, Lit control, IntVar x, Wide offset, IntVa
     post_linear(network, control, {{{1, x}, {-1, y}}, {}}, -offset);
 }
 
+namespace {
+
+constexpr double kLargestSum = 0x1p124;
+
+// control -> sign * sum <= bound
+void read_linear(Record& record) {
+    const State& state = record.state();
+    const Lit control = record.literal();
+    const Wide sign = record.number() < 0 ? -1 : 1;
+    const Value bound = record.number();
+    const Span coefficients = record.numbers();
+    const Span variables = record.numbers(coefficients.size());
+    LinearSum sum;
+    double reach = 0;
+    for (std::size_t at = 0; at < variables.size(); ++at) {
+        const Variable term = record.names().variable(variables[at]);
+        if (term.is_integer) {
+            sum.integers.push_back({sign * coefficients[at], term.integer()});
+        } else {
+            sum.booleans.push_back({sign * coefficients[at], term.literal()});
+        }
+        reach += std::abs(static_cast<double>(coefficients[at])) *
+                 static_cast<double>(std::max(-term.lb(state), term.ub(state)));
+    }
+    if (reach > kLargestSum) throw std::overflow_error("a linear sum can exceed 124 bits");
+    post_linear(record.network(), control, std::move(sum), bound);
+}
+
+const RecordKind kLinear{"linear", "control sign bound [coefficients] [variables]", read_linear};
+
+}  // namespace
 }  // namespace kcsat

@@ -1,4 +1,11 @@
+// Every chosen node of a graph must be reachable from its source.
+//
+// A search from the source along the arcs that are still possible finds the nodes that are cut off.
+// They are left out, and the explanation is the cut: the false arcs that would lead to them (as in
+// de Uña, Gange, Schachte and Stuckey, "Steiner tree problems with side constraints", AAAI 2016).
 #include "propagators/reachability.hpp"
+
+#include "program/record.hpp"
 
 namespace kcsat {
 
@@ -108,6 +115,24 @@ private:
 
 }  // namespace
 
+std::vector<Digraph::Arc> arcs_of(Variables& names, Index node_count, Span tails, Span heads,
+                                  Span literals) {
+    std::vector<Digraph::Arc> arcs;
+    for (std::size_t at = 0; at < tails.size(); ++at) {
+        arcs.push_back({static_cast<Index>(tails[at]), static_cast<Index>(heads[at]),
+                        names.literal(literals[at])});
+        require(std::max(arcs[at].from, arcs[at].to) < node_count, "an arc to an unknown node");
+    }
+    return arcs;
+}
+
+Digraph digraph_of(Variables& names, Span nodes, Span tails, Span heads, Span literals) {
+    Digraph graph{{kTrue}, {}};
+    for (const Value code : nodes) graph.nodes.push_back(names.literal(code));
+    graph.arcs = arcs_of(names, size_of(graph.nodes), tails, heads, literals);
+    return graph;
+}
+
 void post_reachability(Network& network, const Digraph& graph) {
     std::vector<std::vector<Lit>> entrances;
     entrances.reserve(graph.nodes.size());
@@ -119,4 +144,18 @@ void post_reachability(Network& network, const Digraph& graph) {
     network.post<Reachability>(graph);
 }
 
+namespace {
+
+void read_reachable(Record& record) {
+    const Span nodes = record.numbers();
+    const Span tails = record.numbers();
+    const Span heads = record.numbers(tails.size());
+    const Span arcs = record.numbers(tails.size());
+    post_reachability(record.network(), digraph_of(record.names(), nodes, tails, heads, arcs));
+}
+
+const RecordKind kReachable{"reachable", "[nodes_after_the_source] [tails] [heads] [arcs]",
+                            read_reachable};
+
+}  // namespace
 }  // namespace kcsat

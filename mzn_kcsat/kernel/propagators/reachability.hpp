@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/network.hpp"
+#include "program/variables.hpp"
 
 namespace kcsat {
 
@@ -16,6 +16,11 @@ struct Digraph {
     std::vector<Lit> nodes;
     std::vector<Arc> arcs;
 };
+
+// From the lists of a record. `nodes` are those after the source.
+std::vector<Digraph::Arc> arcs_of(Variables& names, Index node_count, Span tails, Span heads,
+                                  Span literals);
+Digraph digraph_of(Variables& names, Span nodes, Span tails, Span heads, Span literals);
 
 // Chosen arcs lead from the source to every chosen node.
 void post_reachability(Network& network, const Digraph& graph);

@@ -1,10 +1,19 @@
-#include "propagators/selection.hpp"
-
+// Constraints whose result is one of their arguments: maximum and element.
+//
+// The result lies between the least and the greatest candidate, and a candidate that cannot meet it
+// drops out. With r = max(x, y), r >= 5 and y <= 3, only x is left, so x >= 5. Each propagator
+// handles one side, and the other side is the same propagator on negated variables.
+#include "program/record.hpp"
 #include "propagators/linear.hpp"
 
 namespace kcsat {
 
 namespace {
+
+struct Option {
+    Lit selected;
+    IntVar x;
+};
 
 constexpr std::size_t kCheapToExplain = 12;
 
@@ -193,13 +202,13 @@ private:
     std::uint64_t saved_in_ = 0;
 };
 
-}  // namespace
-
+// result = max(arguments), for at least one argument.
 void post_maximum(Network& network, const std::vector<IntVar>& arguments, IntVar result) {
     for (const IntVar x : arguments) post_precedence(network, kTrue, x, 0, result);
     network.post<ReachedBySome>(arguments, result);
 }
 
+// The result equals the selected option. The caller makes sure that exactly one is selected.
 void post_element(Network& network, std::vector<Option> options, IntVar result) {
     if (options.empty()) return network.mark_refuted();
     network.post<AboveSelected>(options, result);
@@ -207,6 +216,7 @@ void post_element(Network& network, std::vector<Option> options, IntVar result) 
     network.post<AboveSelected>(options, -result);
 }
 
+// The same for constants, as clauses over the bounds of the result.
 void post_choice(Network& network, std::vector<Point> options, IntVar result) {
     State& state = network.state();
     std::stable_sort(options.begin(), options.end(),
@@ -225,4 +235,36 @@ void post_choice(Network& network, std::vector<Point> options, IntVar result) {
     }
 }
 
+void read_maximum(Record& record) {
+    const IntVar result = record.integer();
+    const std::vector<IntVar> arguments = record.integers();
+    require(!arguments.empty(), "the maximum of nothing");
+    post_maximum(record.network(), arguments, result);
+}
+
+void read_element(Record& record) {
+    const IntVar result = record.integer();
+    const std::vector<Lit> selected = record.literals();
+    std::vector<Option> options;
+    for (const IntVar x : record.integers(selected.size())) {
+        options.push_back({selected[options.size()], x});
+    }
+    post_element(record.network(), std::move(options), result);
+}
+
+void read_choice(Record& record) {
+    const IntVar result = record.integer();
+    const std::vector<Lit> selected = record.literals();
+    std::vector<Point> options;
+    for (const Value value : record.numbers(selected.size())) {
+        options.push_back({value, selected[options.size()]});
+    }
+    post_choice(record.network(), std::move(options), result);
+}
+
+const RecordKind kMaximum{"maximum", "result [arguments]", read_maximum};
+const RecordKind kElement{"element", "result [selected] [options]", read_element};
+const RecordKind kChoice{"choice", "result [selected] [values]", read_choice};
+
+}  // namespace
 }  // namespace kcsat
