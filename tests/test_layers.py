@@ -1,7 +1,9 @@
 """Imports point one way, as docs/architecture.md describes."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
+from itertools import permutations
 
 import pytest
 
@@ -77,6 +79,28 @@ def test_modules_import_each_other_in_no_cycle(imports):
         for module, names in imports.items()
     }
     assert set(TopologicalSorter(graph).static_order()) >= set(imports)
+
+
+def test_no_two_public_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_only_its_wrapper_holds_the_kernels_engine():
+    holders = [p for p in PACKAGE.rglob("*.py") if "_native.Engine" in p.read_text("utf-8")]
+    assert {path.parent.name for path in holders} == {"backends"}
+
+
+def test_no_reader_imports_another_format(imports):
+    formats = ("formats.flatzinc", "formats.wcsp", "dimacs")
+    for own, other in permutations([f"{PACKAGE.name}.{each}." for each in formats], 2):
+        readers = [names for module, names in imports.items() if module.startswith(own)]
+        assert [name for names in readers for name in names if name.startswith(other)] == []
 
 
 def test_no_module_imports_the_private_names_of_another(imports):

@@ -5,20 +5,15 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 from mzn_kcsat.api.arguments import Path, file_name, items, string
-from mzn_kcsat.api.data import data_as_json
-from mzn_kcsat.api.values import ModelWithOutput
-from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.api.data import checked
+from mzn_kcsat.api.recipe import TEXT, Recipe
+from mzn_kcsat.api.values import ModelWithOutput, flattened
 from mzn_kcsat.formats import reading
 from mzn_kcsat.formats.flatzinc import reader
 from mzn_kcsat.model.model import Model
-from mzn_kcsat.system.files import write_whole
-from mzn_kcsat.toolchain.configuration import installed_configuration
-from mzn_kcsat.toolchain.driver import flatten_for_json, model_arguments, scratch_folder
 
 Source = Path | Mapping[str, object]
 Data = Source | Iterable[Source]
-
-_TEXT = "<text>"
 
 
 def read_model(path: Path, data: Data = (), definitions: Iterable[str] = ()) -> Model:
@@ -31,29 +26,22 @@ def read_model(path: Path, data: Data = (), definitions: Iterable[str] = ()) -> 
     sources, definitions = _sources(data), _definitions(definitions)
     if not reading.needs_flattening(name, sources, definitions):
         return _with_warning(ModelWithOutput(*reading.read_model(name)))
-    with scratch_folder() as folder:
-        arguments = model_arguments([name, *_files(sources, folder)], definitions)
-        return _with_warning(_flatten(arguments, name))
+    files, values = _files_and_values(sources)
+    recipe = Recipe(name, [os.path.abspath(name), *files], (), values, definitions)
+    return _with_warning(flattened(recipe))
 
 
 def parse_minizinc(text: str, data: Data = (), definitions: Iterable[str] = ()) -> Model:
     """Flatten MiniZinc from a string. It may include files from the working directory."""
     text = string(text, "the model")
-    sources, definitions = _sources(data), _definitions(definitions)
-    with scratch_folder() as folder:
-        path = _write(folder, "kcsat-text.mzn", text)
-        arguments = model_arguments([path, *_files(sources, folder)], definitions)
-        try:
-            return _with_warning(_flatten(["-I", os.curdir, *arguments], _TEXT))
-        except KcsatError as error:
-            if path not in str(error):
-                raise
-            raise KcsatError(str(error).replace(path, _TEXT)) from None
+    files, values = _files_and_values(_sources(data))
+    recipe = Recipe(TEXT, files, [text], values, _definitions(definitions), os.getcwd())
+    return _with_warning(flattened(recipe))
 
 
 def parse_flatzinc(text: str) -> Model:
     """Read FlatZinc, as text or JSON, from a string."""
-    return _with_warning(ModelWithOutput(*reader.parse_flatzinc(string(text, "the model"), _TEXT)))
+    return _with_warning(ModelWithOutput(*reader.parse_flatzinc(string(text, "the model"), TEXT)))
 
 
 def _with_warning(model: Model) -> Model:
@@ -76,22 +64,12 @@ def _definitions(definitions: Iterable[str]) -> list[str]:
     return [string(each, "a definition") for each in items(definitions, "definitions")]
 
 
-def _files(sources: Sequence[Source], folder: str) -> list[str]:
-    return [
-        _write(folder, f"data-{number}.json", data_as_json(source))
+def _files_and_values(sources: Sequence[Source]) -> tuple[list[str], list[tuple[str, object]]]:
+    files = [os.path.abspath(each) for each in sources if not isinstance(each, Mapping)]
+    values = [
+        (string(name, "a name in the data"), checked(value, f"the data for {name}"))
+        for source in sources
         if isinstance(source, Mapping)
-        else os.fspath(source)
-        for number, source in enumerate(sources, 1)
+        for name, value in source.items()
     ]
-
-
-def _write(folder: str, name: str, text: str) -> str:
-    path = os.path.join(folder, name)
-    with write_whole(path) as file:
-        file.write(text)
-    return path
-
-
-def _flatten(arguments: Sequence[str], name: str) -> Model:
-    flatzinc, output_model = flatten_for_json(installed_configuration(), arguments)
-    return ModelWithOutput(*reader.parse_flatzinc(flatzinc, f"{name} (flattened)"), output_model)
+    return files, values

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from math import prod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from mzn_kcsat.api.recipe import Recipe
+from mzn_kcsat.api.views import View, from_json, view_of
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.model.output import Output, format_solution
@@ -13,12 +15,28 @@ from mzn_kcsat.toolchain.output_model import OutputModel
 
 
 class ModelWithOutput(Model):
-    """A model that knows what its solutions show. One from MiniZinc has the text of its .ozn."""
+    """A model that knows what its solutions show."""
 
-    def __init__(self, model: Model, outputs: list[Output], ozn: str | None = None) -> None:
+    def __init__(self, model: Model, outputs: list[Output]) -> None:
         vars(self).update(vars(model))
         self.outputs = outputs
-        self.ozn = ozn
+        self.views = [*map(view_of, outputs)]
+        # The rest is for a model from MiniZinc: see `recipe.Flat`.
+        self.recipe: Recipe | None = None
+        self.ozn: str | None = None
+        self.has_all_views = True
+
+
+def flattened(recipe: Recipe) -> ModelWithOutput:
+    flat = recipe.flatten()
+    model = ModelWithOutput(*flat.flat)
+    model.recipe, model.ozn = recipe, flat.output_model
+    model.views, model.has_all_views = flat.views, flat.has_all_views
+    return model
+
+
+def views_of(model: Model) -> list[View]:
+    return model.views if isinstance(model, ModelWithOutput) else [*map(view_of, outputs_of(model))]
 
 
 def outputs_of(model: Model) -> list[Output]:
@@ -31,7 +49,12 @@ def outputs_of(model: Model) -> list[Output]:
 class Solution(Mapping[str, Any]):
     """Values by name. `str()` gives what the model's output item prints, if it has one."""
 
-    def __init__(self, values: dict[str, Any], objective: int | None, text: str | None) -> None:
+    def __init__(
+        self,
+        values: dict[str, Any],
+        objective: int | None,
+        text: str | Callable[[], str | None] | None,
+    ) -> None:
         self._values = values
         self._objective = objective
         self._text = text
@@ -54,7 +77,17 @@ class Solution(Mapping[str, Any]):
         return f"Solution({self._values!r})"
 
     def __str__(self) -> str:
-        return repr(self) if self._text is None else self._text
+        text = self._printed()
+        return repr(self) if text is None else text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, (self._values, self._objective, self._printed())
+
+    def _printed(self) -> str | None:
+        """Only MiniZinc can evaluate an output item, so that waits until someone asks."""
+        text = self._text
+        self._text = text = text() if callable(text) else text
+        return text
 
 
 class SolutionReader:
@@ -62,18 +95,27 @@ class SolutionReader:
 
     def __init__(self, model: Model) -> None:
         self._objective = model.objective
-        self._outputs = outputs_of(model)
-        ozn = model.ozn if isinstance(model, ModelWithOutput) else None
-        self._output_model = None if ozn is None else OutputModel(ozn)
+        self._outputs, self._views = outputs_of(model), views_of(model)
+        self._has_all_views, self._output_model = True, None
+        if isinstance(model, ModelWithOutput) and model.ozn is not None:
+            self._has_all_views, self._output_model = model.has_all_views, OutputModel(model.ozn)
 
     def read(self, values: Sequence[int]) -> Solution:
         objective = None if self._objective is None else values[self._objective.variable]
-        if self._output_model is None:
-            named = {output.name: _from_flatzinc(output, values) for output in self._outputs}
-            return Solution(named, objective, None)
-        shown = self._output_model.evaluate(format_solution(self._outputs, values))
-        text = shown.pop("_output", None)
-        return Solution({name: _from_json(value) for name, value in shown.items()}, objective, text)
+        if self._has_all_views:
+            named = {view.name: view.read(values) for view in self._views}
+            text = None if self._output_model is None else partial(self._text_of, values)
+            return Solution(named, objective, text)
+        shown = self._evaluate(values)
+        printed = shown.pop("_output", None)
+        return Solution({name: from_json(each) for name, each in shown.items()}, objective, printed)
+
+    def _text_of(self, values: Sequence[int]) -> str | None:
+        return self._evaluate(values).get("_output")
+
+    def _evaluate(self, values: Sequence[int]) -> dict[str, Any]:
+        assert self._output_model is not None
+        return self._output_model.evaluate(format_solution(self._outputs, values))
 
     def close(self) -> None:
         if self._output_model is not None:
@@ -86,49 +128,3 @@ def read_solution(model: Model, values: Sequence[int]) -> Solution:
         return reader.read(values)
     finally:
         reader.close()
-
-
-def _from_flatzinc(output: Output, values: Sequence[int]) -> Any:
-    cells: list[Any]
-    if output.base == "set":
-        cells = [{element for element, x in each.items() if values[x]} for each in output.sets]
-    else:
-        kind = bool if output.base == "bool" else int
-        cells = [kind(values[x]) for x in output.variables]
-    if output.index_sets is None:
-        return cells[0]
-    return _nested(cells, [indices.size for indices in output.index_sets])
-
-
-def _nested(cells: list[Any], sizes: Sequence[int]) -> list[Any]:
-    if len(sizes) == 1 or not cells:
-        return cells
-    width = prod(sizes[1:])
-    return [_nested(cells[at : at + width], sizes[1:]) for at in range(0, len(cells), width)]
-
-
-def _from_json(value: Any) -> Any:
-    """A member of an enum becomes the way it is written in a model."""
-    match value:
-        case list():
-            return [_from_json(each) for each in value]
-        case {"set": list(parts), **rest} if not rest:
-            return {each for part in parts for each in _elements(part)}
-        case {"e": str(name), **rest} if not rest:
-            return name
-        case {"e": str(enum), "i": int(position), **rest} if not rest:
-            return f"to_enum({enum},{position})"
-        case {"c": str(constructor), "e": argument, **rest} if not rest:
-            return f"{constructor}({_from_json(argument)})"
-        case dict():
-            return {field: _from_json(each) for field, each in value.items()}
-    return value
-
-
-def _elements(part: Any) -> Sequence[Any]:
-    match part:
-        case [int(low), int(high)]:
-            return range(low, high + 1)
-        case [low, high]:
-            return [(low, high)]  # a range of floats
-    return [_from_json(part)]

@@ -56,14 +56,17 @@ def solve(model: str, data: Sequence[str], definitions: Sequence[str], **options
     note_signals()
     request.limit_time(started, settings.time_limit)
     try:
-        sys.exit(_solve_through_minizinc(model_arguments([model, *data], definitions), settings))
+        sys.exit(_solve_through_minizinc([model, *data], definitions, settings))
     except OSError as error:
         exit_with(error)
 
 
-def _solve_through_minizinc(arguments: list[str], settings: Settings) -> int:
+def _solve_through_minizinc(
+    files: list[str], definitions: Sequence[str], settings: Settings
+) -> int:
     """MiniZinc flattens the model, and prints solutions as its output item says."""
     with temporary_configuration(installed_configuration()) as solver:
+        arguments = model_arguments(files, definitions, solver.parent)
         command = [find_minizinc(), "--solver", str(solver), *_flags(settings), *arguments]
         with writing_scratch():
             permit = Permit.issue(solver.parent)

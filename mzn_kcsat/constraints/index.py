@@ -8,6 +8,7 @@ import mzn_kcsat.constraints.basic  # noqa: F401
 # A name stands for its `_reif` and `_imp` forms too.
 FAMILIES = {
     "all_different": "kcsat_all_different",
+    "all_different_except": "kcsat_all_different_except",
     "circuit": "kcsat_subcircuit kcsat_circuit",
     "cumulative": "kcsat_cumulative",
     "disjunctive": "kcsat_disjunctive_strict kcsat_disjunctive",

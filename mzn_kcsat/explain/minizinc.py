@@ -31,7 +31,8 @@ class MiniZincSubject(Subject):
         super().__init__()
         self._flattener = flattener
         self._models = [file for file in files if file.lower().endswith(".mzn")]
-        self._data = model_arguments([f for f in files if f not in self._models], definitions)
+        data = [file for file in files if file not in self._models]
+        self._data = model_arguments(data, definitions, flattener.folder)
         self._whole, files_read = flattener.flatten_and_list_files([*self._models, *self._data])
         self.is_refuted_by_flattening = _INCONSISTENT in self._whole.messages
         self._sources = Sources(self._models, files_read)

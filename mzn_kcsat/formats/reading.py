@@ -6,7 +6,7 @@ from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc, read_flatzinc
 from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.toolchain.configuration import installed_configuration
-from mzn_kcsat.toolchain.driver import flatten, flatten_for_json, model_arguments
+from mzn_kcsat.toolchain.driver import flatten, flatten_for_json, model_arguments, scratch_folder
 
 
 def needs_flattening(model: str, data: Sized, definitions: Sized) -> bool:
@@ -30,8 +30,10 @@ def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] 
             return read_as_model(model)
         is_weighted = model.lower().endswith((".wcsp", ".cp"))
         return _read_weighted(model) if is_weighted else read_flatzinc(model)
-    arguments = model_arguments([model, *data], definitions)
-    return parse_flatzinc(flatten(installed_configuration(), arguments), f"{model} (flattened)")
+    with scratch_folder() as folder:
+        arguments = model_arguments([model, *data], definitions, folder)
+        flatzinc = flatten(installed_configuration(), arguments)
+    return parse_flatzinc(flatzinc, f"{model} (flattened)")
 
 
 def read_named_model(model: str, data: Sequence[str], definitions: Sequence[str]) -> FlatModel:
@@ -41,8 +43,9 @@ def read_named_model(model: str, data: Sequence[str], definitions: Sequence[str]
     """
     if not needs_flattening(model, data, definitions):
         return read_model(model)
-    arguments = model_arguments([model, *data], definitions)
-    flatzinc, _ = flatten_for_json(installed_configuration(), arguments)
+    with scratch_folder() as folder:
+        arguments = model_arguments([model, *data], definitions, folder)
+        flatzinc, _ = flatten_for_json(installed_configuration(), arguments)
     return parse_flatzinc(flatzinc, f"{model} (flattened)")
 
 

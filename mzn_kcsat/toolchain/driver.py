@@ -1,5 +1,6 @@
 """Calls the `minizinc` program."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -12,6 +13,7 @@ from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.system import children
 from mzn_kcsat.system.files import read_text
 from mzn_kcsat.system.scratch import read_flattened
+from mzn_kcsat.toolchain.data_files import readable_files
 from mzn_kcsat.toolchain.registration import write_configuration
 
 
@@ -49,7 +51,11 @@ def temporary_configuration(configuration: dict[str, Any]) -> Iterator[Path]:
         yield path
 
 
-def model_arguments(files: Sequence[str], definitions: Sequence[str]) -> list[str]:
+def model_arguments(
+    files: Sequence[str], definitions: Sequence[str], scratch: str | Path
+) -> list[str]:
+    """`scratch` is a folder that lasts as long as the arguments are in use."""
+    files = readable_files(files, scratch)
     # MiniZinc would take a name that starts with a dash for an option.
     paths = [os.path.join(os.curdir, file) if file.startswith("-") else file for file in files]
     return [*paths, *(word for definition in definitions for word in ("-D", definition))]
@@ -67,6 +73,24 @@ def flatten_for_json(configuration: dict[str, Any], arguments: Sequence[str]) ->
         ozn = solver.with_name("model.ozn")
         output = ["--output-mode", "json", "--output-output-item", "--ozn", str(ozn)]
         return _compile(solver, [*output, *arguments]), read_text(ozn)
+
+
+def model_interface(configuration: dict[str, Any], arguments: Sequence[str]) -> dict[str, Any]:
+    """The types of the parameters that lack a value, and of what a solution holds."""
+    return _describe(configuration, ["--model-interface-only", *arguments])
+
+
+def declared_types(configuration: dict[str, Any], arguments: Sequence[str]) -> dict[str, Any]:
+    """Of all parameters and variables, with the enums that index them."""
+    return dict(_describe(configuration, ["--model-types-only", *arguments])["var_types"]["vars"])
+
+
+def _describe(configuration: dict[str, Any], arguments: Sequence[str]) -> dict[str, Any]:
+    with temporary_configuration(configuration) as solver, starting_minizinc():
+        done = children.run([find_minizinc(), "--solver", str(solver), *arguments])
+    if done.returncode:
+        raise KcsatError(f"MiniZinc could not flatten the model:\n{done.stderr.strip()}")
+    return dict(json.loads(done.stdout, strict=False))
 
 
 def _compile(solver: Path, arguments: Sequence[str]) -> str:

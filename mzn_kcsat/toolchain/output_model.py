@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import threading
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -14,18 +16,36 @@ _SEPARATOR = b"----------"
 # MiniZinc 2.6.4 writes a call of this for an optional integer, and cannot evaluate it from a file.
 _MISSING_CALL = "= int_ne("
 _MISSING_FUNCTION = "\nfunction bool: int_ne(int: a, int: b) = a != b;\n"
+# It also misspells the name of the function that prints a member such as Shift(2).
+_MISSPELT_NAME = re.compile(r"'\\(?=\d+@)")
 
 
 class OutputModel:
-    """An .ozn from `flatten_for_json`. One process, started on demand, serves every solution."""
+    """An .ozn from `flatten_for_json`. One process, started on demand, serves until `close`.
+
+    After that, each solution gets a process of its own.
+    """
 
     def __init__(self, text: str) -> None:
         lacks_function = _MISSING_CALL in text and ": int_ne(" not in text
-        self._text = text + _MISSING_FUNCTION * lacks_function
+        self._text = _MISSPELT_NAME.sub("'_", text) + _MISSING_FUNCTION * lacks_function
         self._process: Child | None = None
         self._resources = ExitStack()
+        self._is_closed = False
+        self._turn = threading.RLock()
 
     def evaluate(self, assignments: str) -> dict[str, Any]:
+        with self._turn:
+            is_usable = False
+            try:
+                values = self._evaluate(assignments)
+                is_usable = not self._is_closed
+                return values
+            finally:
+                if not is_usable:
+                    self._end_process()
+
+    def _evaluate(self, assignments: str) -> dict[str, Any]:
         process = self._process or self._start()
         assert process.stdin is not None
         assert process.stdout is not None
@@ -42,6 +62,11 @@ class OutputModel:
         raise KcsatError(f"MiniZinc could not evaluate the model's output:\n{cause}")
 
     def close(self) -> None:
+        with self._turn:
+            self._is_closed = True
+            self._end_process()
+
+    def _end_process(self) -> None:
         self._process = None
         with suppress(OSError):
             self._resources.close()

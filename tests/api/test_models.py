@@ -89,8 +89,10 @@ def test_data_from_files_values_and_definitions_together(tmp_path, monkeypatch):
 
 def test_a_fault_in_the_output_item_is_an_error():
     model = kcsat.parse_minizinc("var 5..6: x; output [show([1, 2][fix(x)])];")
+    solution = kcsat.solve(model).solution
+    assert solution["x"] in (5, 6)
     with pytest.raises(kcsat.KcsatError, match="could not evaluate the model's output"):
-        kcsat.solve(model)
+        str(solution)
 
 
 def test_flatzinc_values():

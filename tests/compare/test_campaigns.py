@@ -116,6 +116,17 @@ def test_a_broken_library_is_replaced(suite, tmp_path):
     assert [(r["status"], r["objective"]) for r in recorded(suite)] == [("OPTIMAL", 6)] * 2
 
 
+def test_a_model_that_reads_its_bounds_is_not_called_wrong(tmp_path):
+    model = tmp_path / "bounds.mzn"
+    model.write_text(
+        "array [0..1, 1..2] of var 1..9: x; var 1..9: y;\n"
+        "constraint x[0, 1] > lb(x[0, 1]) /\\ y < ub(y); solve maximize y + sum(x);"
+    )
+    succeed(*compare(model, ["kcsat"]))
+    [result] = recorded(model)
+    assert (result["status"], result["objective"], result["check"]) == ("OPTIMAL", 44, "ok")
+
+
 def test_a_solution_beyond_the_first_checkers_integers_is_not_called_wrong(tmp_path):
     model = tmp_path / "hidden.mzn"
     model.write_text(

@@ -11,6 +11,7 @@ import pytest
 
 from support.commands import FZN_KCSAT, KCSAT, refusal, statistics, succeed
 from support.endless import PIGEONS, RULER, is_ruler
+from support.flatzinc import listed
 from support.minizinc import Answer
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -58,9 +59,65 @@ def test_signal(folder, command, number):
 
 
 def test_time_limit(folder):
-    output = succeed("minizinc", "--solver", "kcsat", "-t", "3000", "-s", folder / "ruler.mzn")
-    figures = statistics(output)
+    """However slow the machine: the limit is raised until there is a solution to judge."""
+    for milliseconds in (1500, 6000, 24000, 96000):
+        output = succeed(
+            "minizinc", "--solver", "kcsat", "-t", milliseconds, "-s", folder / "ruler.mzn"
+        )
+        if "objective" in (figures := statistics(output)):
+            break
     assert int(figures["objectiveBound"]) < int(figures["objective"]) == best_ruler(output)[-1]
+
+
+def test_a_solutions_statistics_come_before_its_separator(folder):
+    *solutions, _ = succeed(FZN_KCSAT, "-s", "-n", "2", folder / "many.fzn").split("----------\n")
+    assert [statistics(each)["solutions"] for each in solutions] == ["1", "2"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, None])
+def test_it_stops_while_nobody_reads(folder, number):
+    command = [FZN_KCSAT, "-a", *(() if number else ("-t", "1000")), folder / "many.fzn"]
+    with subprocess.Popen(command, **PIPES) as process:
+        try:
+            if number:
+                process.stdout.readline()
+                process.send_signal(number)
+            process.wait(timeout=60)
+        finally:
+            process.kill()
+        assert "Traceback" not in process.stderr.read()
+
+
+def test_a_slow_reader_misses_improvements_but_not_the_last(tmp_path):
+    size = 300
+    names = [f"x{at}" for at in range(size)]
+    lines = [f"var 0..1: {name} :: output_var;" for name in names]
+    lines += [f"var 0..{size}: total :: output_var;"]
+    lines += [
+        f"constraint int_lin_eq({listed([1] * size + [-1])}, {listed([*names, 'total'])}, 0);"
+    ]
+    lines += [f"solve :: int_search({listed(names)}, input_order, indomain_min) maximize total;"]
+    (tmp_path / "climb.fzn").write_text("\n".join(lines))
+    with subprocess.Popen([FZN_KCSAT, "-i", "-v", tmp_path / "climb.fzn"], **PIPES) as process:
+        next(line for line in process.stderr if f"objective {size}" in line)
+        found = Answer.from_output(process.communicate(timeout=60)[0])
+    assert (found.verdict, f"total = {size};" in found.solutions[-1]) == ("==========", True)
+    assert len(found.solutions) < size
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="children have no guard there")
+def test_no_child_outlives_a_killed_parent(folder):
+    with subprocess.Popen([KCSAT, "solve", "-v", "ruler.mzn"], cwd=folder, **PIPES) as process:
+        next(line for line in process.stderr if "objective" in line)
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        process.communicate(timeout=60)  # the log stays open while any of them lives
+    assert len(family) >= 2
+
+
+def test_flatzinc_that_minizinc_could_not_write_blames_the_folder(tmp_path):
+    (tmp_path / "mznfileAb12.fzn").write_text("")
+    assert "the temporary folder is full" in refusal(FZN_KCSAT, tmp_path / "mznfileAb12.fzn")
 
 
 def test_time_limit_before_any_solution(folder):

@@ -2,7 +2,10 @@
 
 import json
 import re
+from array import array
+from itertools import product
 
+from mzn_kcsat.check.solution import SolutionChecker
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
@@ -17,6 +20,18 @@ def printed_solutions(text, **settings):
     found = [format_solution(outputs, solution) for solution in solver.solutions()]
     assert solver.status is verdict_for(model, found), solver.warning
     return found
+
+
+def accepted_by_the_check(text):
+    """As printed, without spaces. The check must not care what lowering's own variables hold."""
+    model, outputs = parse_flatzinc(text)
+    checker = SolutionChecker(model)
+    values = array("q", [max(domain.min, -9) for domain in model.domains])
+    for row in product(*(model.domains[x] for x in model.shown)):
+        for x, value in zip(model.shown, row, strict=True):
+            values[x] = value
+        if checker.fault(values) is None:
+            yield format_solution(outputs, values).replace(" ", "")
 
 
 def solution_values(text, **settings):

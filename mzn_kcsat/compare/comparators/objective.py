@@ -9,7 +9,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
-from mzn_kcsat.encoding.primitives import Decomposition
+from mzn_kcsat.encoding.primitives import Decomposer
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.model import Objective
 
@@ -28,7 +28,7 @@ class Costs(NamedTuple):
     removed: list[Definition]  # each mentions only those after it
 
 
-def spread_objective(primitives: Decomposition, objective: Objective) -> Costs:
+def spread_objective(primitives: Decomposer, objective: Objective) -> Costs:
     """Takes the definitions of the removed variables out of the constraints."""
     root = primitives.integer(objective.variable)
     sign = -1 if objective.maximise else 1
@@ -61,7 +61,7 @@ def spread_objective(primitives: Decomposition, objective: Objective) -> Costs:
     return Costs(weights, most, removed)
 
 
-def _definition(primitives: Decomposition, x: int, number: int) -> Definition | None:
+def _definition(primitives: Decomposer, x: int, number: int) -> Definition | None:
     c = primitives.constraints[number]
     if type(c) is not Linear or c.relation is not EQUAL or c.control != TRUE:
         return None
@@ -72,9 +72,7 @@ def _definition(primitives: Decomposition, x: int, number: int) -> Definition | 
     return Definition(x, [(-own * a, y) for y, a in terms.items()], own * c.constant)
 
 
-def _keep_bounds(
-    primitives: Decomposition, removed: list[Definition], root: int, sign: int
-) -> None:
+def _keep_bounds(primitives: Decomposer, removed: list[Definition], root: int, sign: int) -> None:
     """What the domains of the removed variables said, unless their terms' domains imply it."""
     sums: dict[int, tuple[dict[int, int], int]] = {}
     for x, terms, constant in reversed(removed):

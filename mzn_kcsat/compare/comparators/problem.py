@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mzn_kcsat.encoding.primitives import Decomposition, decompose
+from mzn_kcsat.encoding.primitives import Decomposer, decompose
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.constraint import Constraint, variable_of
 from mzn_kcsat.model.model import Model
@@ -18,7 +18,7 @@ class ComparatorLimitError(KcsatError):
 
 class Problem(NamedTuple):
     model: Model
-    primitives: Decomposition
+    primitives: Decomposer
     # If several solutions are wanted: the variables that tell them apart, without aliases.
     distinguishing: list[int] | None
 

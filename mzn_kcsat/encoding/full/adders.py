@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Relation
 from mzn_kcsat.encoding.full.integers import CompactInteger, constant_bits
-from mzn_kcsat.encoding.full.plan import YES, Plan
+from mzn_kcsat.encoding.full.plan import YES, Representations
 from mzn_kcsat.kernel._encoders import Formula
 
 # A coefficient, and the bits of a natural number.
@@ -18,13 +18,19 @@ _FULL_ADDER, _HALF_ADDER, _COMPARISON, _GATE = 50, 19, 9, 7  # literals for each
 
 
 def encode_sum(
-    plan: Plan, guard: int, summands: Sequence[Summand], relation: Relation, constant: int
+    plan: Representations,
+    guard: int,
+    summands: Sequence[Summand],
+    relation: Relation,
+    constant: int,
 ) -> None:
     size = _size([(a, len(bits)) for a, bits in summands], constant)
     plan.later(size, _compare, plan.formula, guard, summands, relation, constant)
 
 
-def encode_product(plan: Plan, x: CompactInteger, y: CompactInteger, z: CompactInteger) -> None:
+def encode_product(
+    plan: Representations, x: CompactInteger, y: CompactInteger, z: CompactInteger
+) -> None:
     """Multiplied out, the offsets give a linear sum, and the bits a sum of partial products."""
     left, right, scale = x.bits(), y.bits(), x.scale * y.scale
     linear = [(x.scale * y.offset, left), (y.scale * x.offset, right), (-z.scale, z.bits())]

@@ -20,7 +20,7 @@ from mzn_kcsat.encoding.full import adders, narrow, sums
 from mzn_kcsat.encoding.full.integers import CompactInteger, Integer, SparseInteger
 from mzn_kcsat.encoding.full.lowering import SPARSE, Lowering
 from mzn_kcsat.encoding.full.narrow import Style
-from mzn_kcsat.encoding.full.plan import NO, YES, Plan
+from mzn_kcsat.encoding.full.plan import NO, YES, Representations
 from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.options.settings import Settings
@@ -48,7 +48,7 @@ class Encoder(FullEncoding):
         """
         self.cnf = Cnf()
         self.lowering = lowering
-        self.plan = Plan(settings.size_limit * 10**6)
+        self.plan = Representations(settings.size_limit * 10**6)
         self._true_domains = true_domains
         self._settings = settings
         self._is_sparse = lowering.encoding in SPARSE

@@ -15,7 +15,7 @@ from functools import cached_property, lru_cache
 
 from mzn_kcsat.constraints.basic import AT_MOST
 from mzn_kcsat.encoding.cnf import Layout
-from mzn_kcsat.encoding.full.plan import NO, YES, Culprit, OverBudgetError, Plan
+from mzn_kcsat.encoding.full.plan import NO, YES, Culprit, OverBudgetError, Representations
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.limits import MAX_VALUE
 
@@ -26,7 +26,7 @@ def constant_bits(number: int, width: int) -> tuple[int, ...]:
 
 
 class Integer(ABC):
-    def __init__(self, plan: Plan, domain: Domain, culprit: Culprit) -> None:
+    def __init__(self, plan: Representations, domain: Domain, culprit: Culprit) -> None:
         self.plan = plan
         self.domain = domain
         self.culprit = culprit
@@ -77,7 +77,7 @@ class SparseInteger(Integer):
 
     def __init__(
         self,
-        plan: Plan,
+        plan: Representations,
         domain: Domain,
         culprit: Culprit,
         at_most_one: bool,
@@ -142,7 +142,9 @@ class CompactInteger(Integer):
     Its value is `offset` plus `scale` times the number that the bits spell.
     """
 
-    def __init__(self, plan: Plan, domain: Domain, culprit: Culprit, prefers_order: bool) -> None:
+    def __init__(
+        self, plan: Representations, domain: Domain, culprit: Culprit, prefers_order: bool
+    ) -> None:
         super().__init__(plan, domain, culprit)
         self._prefers_order = prefers_order
         self._order: Sequence[int] | None = None
@@ -152,7 +154,7 @@ class CompactInteger(Integer):
         self.offset, self.scale = _offset_of(domain) if domain.size > 2 else domain.min, 1
 
     @classmethod
-    def narrow(cls, plan: Plan, domain: Domain, literal: int) -> "CompactInteger":
+    def narrow(cls, plan: Representations, domain: Domain, literal: int) -> "CompactInteger":
         """One with at most two values. The literal is true for the greater."""
         integer = cls(plan, domain, plan.culprit, prefers_order=True)
         integer._order = integer._bits = (literal,) if domain.size == 2 else ()

@@ -17,7 +17,7 @@ from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.encoding.full import splitting, sums
 from mzn_kcsat.encoding.full.plan import WIDEST_SPAN, SizeBudget
-from mzn_kcsat.encoding.primitives import Decomposition
+from mzn_kcsat.encoding.primitives import Decomposer
 from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.model.domain import BOOLEAN, Domain, interval
 from mzn_kcsat.presolve.simplify import Presolved
@@ -41,7 +41,7 @@ _MOST_ORDER_CLAUSES = 1_000_000
 _WIDEST_ORDERED = 4000
 
 
-class Lowering(Decomposition):
+class Lowering(Decomposer):
     """Besides primitives, it may hold all_different and maximum constraints.
 
     A constraint on a variable whose range is only `assumed` binds only if `premise` is true.

@@ -12,7 +12,7 @@ from math import prod
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Relation
 from mzn_kcsat.encoding.full.integers import CompactInteger, Integer
-from mzn_kcsat.encoding.full.plan import YES, Plan
+from mzn_kcsat.encoding.full.plan import YES, Representations
 
 _KernelTerm = tuple[int, Sequence[int], Sequence[int]]
 
@@ -25,7 +25,7 @@ class Style(IntEnum):
     SUPPORTS = 2
 
 
-def count(plan: Plan, guard: int, literals: Sequence[int], most: int) -> None:
+def count(plan: Representations, guard: int, literals: Sequence[int], most: int) -> None:
     """At most so many of the literals are true."""
     formula = plan.formula
     if most == 0:
@@ -39,7 +39,7 @@ def count(plan: Plan, guard: int, literals: Sequence[int], most: int) -> None:
 
 
 def ordered_sum(
-    plan: Plan, guard: int, terms: Sequence[tuple[int, CompactInteger]], room: int
+    plan: Representations, guard: int, terms: Sequence[tuple[int, CompactInteger]], room: int
 ) -> None:
     """The terms come widest last. Together, they are at most `room` above their least values."""
     ladders = []
@@ -51,7 +51,7 @@ def ordered_sum(
 
 
 def maximum(
-    plan: Plan, sign: int, result: CompactInteger, arguments: Sequence[CompactInteger]
+    plan: Representations, sign: int, result: CompactInteger, arguments: Sequence[CompactInteger]
 ) -> None:
     """With sign -1, the minimum."""
     for x in arguments:
@@ -66,7 +66,11 @@ def _by_value(terms: Sequence[tuple[int, Integer]]) -> list[_KernelTerm]:
 
 
 def matched_values(
-    plan: Plan, guard: int, terms: Sequence[tuple[int, Integer]], relation: Relation, room: int
+    plan: Representations,
+    guard: int,
+    terms: Sequence[tuple[int, Integer]],
+    relation: Relation,
+    room: int,
 ) -> None:
     """An equation or disequation between two variables."""
     for _, x in terms:
@@ -79,7 +83,7 @@ def matched_values(
 
 
 def tabulated_sum(
-    plan: Plan,
+    plan: Representations,
     style: Style,
     guard: int,
     terms: Sequence[tuple[int, Integer]],
@@ -96,7 +100,9 @@ def tabulated_sum(
     )
 
 
-def table(plan: Plan, style: Style, variables: Sequence[Integer], cells: Sequence[int]) -> None:
+def table(
+    plan: Representations, style: Style, variables: Sequence[Integer], cells: Sequence[int]
+) -> None:
     for x in variables:
         x.plan_value_literals()
     sizes, rows = [x.domain.size for x in variables], len(cells) // len(variables)
@@ -106,7 +112,9 @@ def table(plan: Plan, style: Style, variables: Sequence[Integer], cells: Sequenc
     )
 
 
-def transitions(plan: Plan, variables: Sequence[Integer], rows: Sequence[Sequence[int]]) -> None:
+def transitions(
+    plan: Representations, variables: Sequence[Integer], rows: Sequence[Sequence[int]]
+) -> None:
     """A table of three columns, with one Boolean for all rows that differ only in the middle one.
 
     In an automaton most letters lead to the same state, so this is far smaller than a Boolean for
@@ -148,7 +156,9 @@ def _relation_size(style: Style, sizes: list[int], allowed: int, forbidden: int,
     )
 
 
-def all_different(plan: Plan, variables: Sequence[Integer], use_every_value: bool) -> None:
+def all_different(
+    plan: Representations, variables: Sequence[Integer], use_every_value: bool
+) -> None:
     """With `use_every_value`, a permutation also says that each value is taken."""
     for x in variables:
         x.plan_value_literals()

@@ -41,7 +41,7 @@ class SizeBudget:
             raise OverBudgetError(max(self._shares, key=self._shares.__getitem__))
 
 
-class Plan:
+class Representations:
     """Only clauses whose number is linear in the model's text go straight into `formula`."""
 
     def __init__(self, limit: int) -> None:

@@ -12,7 +12,7 @@ from math import gcd, prod
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Linear, Relation
 from mzn_kcsat.constraints.table import Table
-from mzn_kcsat.encoding.primitives.decomposition import Decomposition
+from mzn_kcsat.encoding.primitives.decomposition import Decomposer
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.domain import INFINITY, Domain, interval
 
@@ -25,7 +25,7 @@ _WIDEST_WHOLE_TABLE = 8
 _Term = tuple[int, int]
 
 
-def split_sum(d: Decomposition, c: Linear, is_sparse: bool) -> None:
+def split_sum(d: Decomposer, c: Linear, is_sparse: bool) -> None:
     """Replace the two narrowest terms by a variable for their sum, until few are left.
 
     Over Booleans this is the totalizer of Bailleux and Boufkhad (CP 2003), or with weights its
@@ -67,11 +67,11 @@ def split_sum(d: Decomposition, c: Linear, is_sparse: bool) -> None:
     d.linear([part[3] for part in parts], c.relation, constant, c.control)
 
 
-def _is_small(d: Decomposition, c: Linear | Table) -> bool:
+def _is_small(d: Decomposer, c: Linear | Table) -> bool:
     return prod(d.domains[x].size for x in c.variables) <= _MOST_WHOLE_TUPLES
 
 
-def _bounds(d: Decomposition, *terms: _Term) -> tuple[int, int]:
+def _bounds(d: Decomposer, *terms: _Term) -> tuple[int, int]:
     low = high = 0
     for a, x in terms:
         domain = d.domains[x]
@@ -81,7 +81,7 @@ def _bounds(d: Decomposition, *terms: _Term) -> tuple[int, int]:
 
 
 def _partial_sum(
-    d: Decomposition, one: _Term, other: _Term, definition: Relation, useful: Domain
+    d: Decomposer, one: _Term, other: _Term, definition: Relation, useful: Domain
 ) -> int | None:
     """A variable for how far two terms are above their least sum; None if it can have no value."""
     least, most = _bounds(d, one, other)
@@ -98,7 +98,7 @@ def _partial_sum(
     return d.shared[key]
 
 
-def _sums(d: Decomposition, one: _Term, other: _Term, least: int, most: int) -> Domain:
+def _sums(d: Decomposer, one: _Term, other: _Term, least: int, most: int) -> Domain:
     (a, left), (b, right) = (one[0], d.domains[one[1]]), (other[0], d.domains[other[1]])
     is_dense = abs(a) == abs(b) and not left.has_holes and not right.has_holes
     if is_dense or left.size * right.size > _MOST_LISTED_PAIRS:
@@ -107,7 +107,7 @@ def _sums(d: Decomposition, one: _Term, other: _Term, least: int, most: int) -> 
     return Domain.of({a * value + addend for value in left for addend in addends})
 
 
-def split_table(d: Decomposition, c: Table) -> None:
+def split_table(d: Decomposer, c: Table) -> None:
     """For the direct encoding: tie each column to a row number, if that saves nogoods."""
     arity, sizes = len(c.variables), [d.domains[x].size for x in c.variables]
     rows = len(c.cells) // arity

@@ -16,23 +16,23 @@ model may extend to them in several ways, and their values may exceed 64 bits.
 
 from collections.abc import Callable
 
-from mzn_kcsat.encoding.primitives.decomposition import Decomposition, TooManyPrimitivesError
+from mzn_kcsat.encoding.primitives.decomposition import Decomposer, TooManyPrimitivesError
 from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.presolve.simplify import Presolved
 
-__all__ = ["Decomposition", "TooManyPrimitivesError", "decompose"]
+__all__ = ["Decomposer", "TooManyPrimitivesError", "decompose"]
 
 
 def decompose(
     problem: Presolved, keep: Callable[[Constraint], bool] | None = None, limit: int = 5_000_000
-) -> Decomposition:
+) -> Decomposer:
     """Decompose a problem whose variables are all bounded.
 
     `keep` is asked about each constraint that is not of a primitive's type, even those that arise
     on the way; the ones that it accepts stay whole. Constraints that would grow to more than about
     `limit` primitives are refused.
     """
-    decomposition = Decomposition(problem, keep, limit)
+    decomposition = Decomposer(problem, keep, limit)
     for constraint in problem.constraints:
         decomposition.include(constraint)
     return decomposition

@@ -35,7 +35,7 @@ class TooManyPrimitivesError(KcsatError):
         self.origin = origin
 
 
-class Decomposition:
+class Decomposer:
     """Primitives over `domains`. `origins` holds the problem's constraint behind each.
 
     An alias may be left out of the primitives, so take the model's values from `restore`.

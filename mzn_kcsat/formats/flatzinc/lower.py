@@ -24,6 +24,11 @@ _apply: Callable[[Converter, Expression], Any] = getattr(operator, "call", lambd
 
 
 def lower(source: Source) -> FlatModel:
+    return lower_in_scope(source)[0]
+
+
+def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
+    """With what the source's names stand for."""
     source = admitted(source)
     model = Model()
     model.origin_prefix = source.place_prefix
@@ -54,7 +59,7 @@ def lower(source: Source) -> FlatModel:
     shown = [x for output in declarations.outputs for x in output.variables]
     shown += [x for output in declarations.outputs for each in output.sets for x in each.values()]
     model.shown = list(dict.fromkeys(shown))
-    return FlatModel(model, declarations.outputs)
+    return FlatModel(model, declarations.outputs), scope
 
 
 def _objective(scope: Scope, expression: Expression) -> int:

@@ -22,7 +22,7 @@ def parse_flatzinc(text: str, path: str = "<text>") -> FlatModel:
 def parse_source(text: str, path: str) -> Source:
     if not text or text.isspace():
         raise InputError(path, "the file is empty")
-    if _looks_like_json(text) or path.endswith(".json"):
+    if _looks_like_json(text) or path.lower().endswith(".json"):
         from mzn_kcsat.formats.flatzinc.json_form import parse_json
 
         return parse_json(text, path)

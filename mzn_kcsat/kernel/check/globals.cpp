@@ -17,6 +17,15 @@ bool are_distinct(Values values) {
 
 bool all_different(const Call& call) { return are_distinct(call.values(0)); }
 
+// variables, free values
+bool all_different_except(const Call& call) {
+    Values counted;
+    for (const Value value : call.values(0)) {
+        if (!call.contains(1, value)) counted.push_back(value);
+    }
+    return are_distinct(counted);
+}
+
 bool table(const Call& call) {
     const Values values = call.values(0);
     const Span cells = call.numbers(1);
@@ -212,6 +221,7 @@ bool subgraph(const Call& call) {
 const std::vector<Predicate>& global_predicates() {
     static const std::vector<Predicate> predicates{
         {"kcsat_all_different", 1, all_different},
+        {"kcsat_all_different_except", 2, all_different_except},
         {"kcsat_table_int kcsat_table_bool", 2, table},
         {"kcsat_regular", 5, regular},
         {"kcsat_walk", 8, walk},

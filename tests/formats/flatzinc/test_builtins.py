@@ -10,7 +10,7 @@ from math import isqrt, trunc
 import pytest
 
 from support.families import all_predicates
-from support.flatzinc import printed_solutions
+from support.flatzinc import accepted_by_the_check, printed_solutions
 
 
 def weighted(weights, values):
@@ -222,6 +222,14 @@ def test_nothing_wraps_around(name):
         case = Case(name, letters, seed, numbers)
         found = [each.replace(" ", "") for each in printed_solutions(case.text())]
         assert sorted(found) == sorted(case.solutions(meaning)), case.text()
+
+
+@pytest.mark.parametrize("name", MEANINGS)
+def test_the_solution_check_accepts_exactly_the_solutions(name):
+    for form, letters, meaning in all_forms():
+        for seed in range(4 * (form.removesuffix("_reif").removesuffix("_imp") == name)):
+            case = Case(form, letters, seed)
+            assert sorted(accepted_by_the_check(case.text())) == sorted(case.solutions(meaning))
 
 
 def test_every_builtin_has_a_meaning_here():
