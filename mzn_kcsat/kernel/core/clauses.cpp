@@ -36,48 +36,51 @@ Reason Clauses::attach(const std::vector<Lit>& literals, Index glue) {
     const Lit falsified = ~literal;
     if (falsified.code >= watches_.size()) return true;
     std::vector<Watch>& watches = watches_[falsified.code];
-    state_.spend(2 + watches.size() / 2);
-    const Truth truth(state_);
-    auto kept = watches.begin();
-    for (auto at = kept, end = watches.end(); at != end; ++at) {
-        Watch entry = *at;
-        const Visit result = visit(entry, falsified, truth);
-        if (result == Visit::Moved) continue;
-        *kept++ = entry;
-        if (result == Visit::Conflict) {
-            watches.erase(kept, at + 1);  // the watches not yet visited all stay
-            return false;
-        }
+    // Locals stay in registers, whereas members are read again after every store.
+    Pass pass{falsified, Truth(state_), arena_.data(), 2 + watches.size() / 2};
+    Watch* kept = watches.data();
+    const Watch* at = kept;
+    const Watch* const end = kept + watches.size();
+    Visit result = Visit::Stayed;
+    while (at != end) {
+        Watch& entry = *kept++ = *at++;
+        // A true blocker satisfies the clause, which need not even be read.
+        if (pass.truth.is_true(entry.blocker)) continue;
+        result = visit(entry, pass);
+        if (result == Visit::Conflict) break;
+        if (result == Visit::Moved) --kept;
     }
-    watches.erase(kept, watches.end());
-    return true;
+    // After a conflict, the watches that were not visited all stay.
+    if (kept != at)
+        watches.resize(static_cast<std::size_t>(std::copy(at, end, kept) - watches.data()));
+    state_.spend(pass.work);
+    return result != Visit::Conflict;
 }
 
 // One of a clause's two watched literals is now false. Tries the cheapest remedies first.
-inline Clauses::Visit Clauses::visit(Watch& entry, Lit falsified, Truth truth) {
-    // A true blocker satisfies the clause, which need not even be read.
-    if (truth.is_true(entry.blocker)) return Visit::Stayed;
+inline Clauses::Visit Clauses::visit(Watch& entry, Pass& pass) {
     // In a binary clause, the blocker is all that is left.
-    if (entry.ref == kBinary) return imply(entry.blocker, Reason::implied_by(~falsified));
+    if (entry.ref == kBinary) return imply(entry.blocker, Reason::implied_by(~pass.falsified));
 
-    // The other watched literal may satisfy the clause. In any case it is the next blocker.
-    state_.spend(2);
-    const Clause clause = (*this)[entry.ref];
-    const Lit partner = clause[0] == falsified ? clause[1] : clause[0];
+    // The other watched literal may satisfy the clause. In any case it is the next blocker. Which
+    // of the two it is cannot be predicted, so it is computed without a branch.
+    pass.work += 2;
+    const Clause clause(pass.arena + entry.ref);
+    const Lit partner{clause[0].code ^ clause[1].code ^ pass.falsified.code};
     entry.blocker = partner;
-    if (truth.is_true(partner)) return Visit::Stayed;
+    if (pass.truth.is_true(partner)) return Visit::Stayed;
 
     // The partner goes first, where a reason has the literal that it implies.
     clause[0] = partner;
-    clause[1] = falsified;
-    if (Lit* const replacement = find_replacement(clause, truth)) {
-        std::swap(clause[1], *replacement);
+    if (Lit* const replacement = find_replacement(clause, pass.truth)) {
+        clause[1] = std::exchange(*replacement, pass.falsified);
         watches_[clause[1].code].push_back(entry);
         return Visit::Moved;
     }
 
     // Every literal but the partner is false: the clause is unit, or in conflict.
-    state_.spend(clause.size() / 4);
+    clause[1] = pass.falsified;
+    pass.work += clause.size() / 4;
     return imply(partner, {Reason::Kind::Clause, entry.ref, 0});
 }
 

@@ -113,7 +113,15 @@ private:
         const std::int8_t* table_;
     };
 
-    Visit visit(Watch& entry, Lit falsified, Truth truth);
+    // What one pass over a list of watches works with.
+    struct Pass {
+        Lit falsified;
+        Truth truth;
+        Lit* arena;
+        std::size_t work;
+    };
+
+    Visit visit(Watch& entry, Pass& pass);
     Visit imply(Lit literal, Reason reason);
     static Lit* find_replacement(Clause clause, Truth truth);
     void watch(Lit first, Lit second, ClauseRef ref);
