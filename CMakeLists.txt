@@ -65,6 +65,7 @@ add_kernel_module(_native bindings check core program propagators relaxation sea
 add_kernel_module(_closure closure)
 add_kernel_module(_cnf cnf)
 add_kernel_module(_encoders encoders)
+add_kernel_module(_local local)
 
 # As one file, nanobind's own library compiles in under half the time.
 if(TARGET nanobind-static)
