@@ -10,6 +10,7 @@ from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.scheduler import Entry
 from mzn_kcsat.search.tactics.descent import Descent
 from mzn_kcsat.search.tactics.exhaustive import Exhaustive
+from mzn_kcsat.search.tactics.relaxation import Relaxation
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Workbench
 
@@ -72,6 +73,8 @@ def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> lis
     tactics: list[Tactic] = [Descent(bench, *named) for named in _STRATEGIES.items()]
     if bench.board.objective is not None and problem is not None:
         tactics += _optimisers(problem, bench)
+    if problem is not None and shares.relaxation:
+        tactics.append(Relaxation(bench, problem))
     return [Entry(each, share) for each in tactics if (share := getattr(shares, each.name))]
 
 
@@ -79,11 +82,10 @@ def _optimisers(problem: Presolved, bench: Workbench) -> list[Tactic]:
     from mzn_kcsat.presolve.objective import as_weighted_sum
     from mzn_kcsat.search.tactics.cores import Cores
     from mzn_kcsat.search.tactics.neighbourhoods import Neighbourhoods
-    from mzn_kcsat.search.tactics.relaxation import Relaxation
 
     objective = cache(lambda: as_weighted_sum(problem, bench.board.cost))
     tactics: list[Tactic] = []
     # A core that rests on the range of an unbounded integer would prove nothing.
     if all(domain.is_bounded for domain in problem.domains):
         tactics.append(Cores(bench, objective))
-    return [*tactics, Neighbourhoods(bench, problem, objective), Relaxation(bench, problem)]
+    return [*tactics, Neighbourhoods(bench, problem, objective)]

@@ -7,14 +7,19 @@ from math import inf
 
 import pytest
 
+from mzn_kcsat.backends.base import Step
 from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
 from mzn_kcsat.constraints.circuit import Circuit
 from mzn_kcsat.constraints.element import Lookup
 from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.solver import Budget, Solver
+from mzn_kcsat.search.status import Status
 from support.generators import KINDS, mixed_model, model_with
 from support.objectives import add_sum, weighted_model
+from support.oracle import brute_force
 from support.relaxation import check_random_objectives, knapsacks, relaxed_kernel, solve_relaxed
 
 
@@ -179,3 +184,24 @@ def test_a_basis_that_fills_in_ends_the_relaxation_at_once():
     while kernel.relaxed_bound() != -inf:
         kernel.step()
         assert kernel.work() < 100_000_000
+
+
+def test_a_shortage_is_refuted_without_an_objective():
+    model = Model()
+    works = [[model.new_boolean() for _ in range(21)] for _ in range(26)]
+    for person in works:
+        model.add(Linear([1] * 21, person, AT_MOST, 4))
+    for shift in zip(*works, strict=True):
+        model.add(Linear([-1] * 26, shift, AT_MOST, -5))
+    assert Solver(model, Settings()).solve(budget=Budget(work=40_000_000)) is Status.UNSATISFIABLE
+
+
+def test_rows_without_an_objective_keep_every_solution():
+    for seed in range(60):
+        model, found = mixed_model(seed, space=1500), []
+        kernel = relaxed_kernel(model, seed, audited=True)
+        while kernel and (step := kernel.step()) in (Step.UNDECIDED, Step.SOLUTION):
+            if step is Step.SOLUTION:
+                found.append(tuple(kernel.solution()))
+                kernel.exclude_solution(range(len(model.domains)))
+        assert sorted(found) == sorted(brute_force(model)), seed

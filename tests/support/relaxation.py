@@ -8,6 +8,7 @@ from mzn_kcsat.backends.strategy import Order, Strategy
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.encoding.relaxation import write_relaxation
+from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.presolve.simplify import presolve
@@ -19,7 +20,8 @@ def relaxed_kernel(model, seed=0, audited=False):
     if (problem := presolve(model)) is None:
         return None
     kernel = Kernel(model, lazy.encode(problem, "auto"), seed, audited)
-    write_relaxation(kernel.program, problem, model.objective.cost, 10**6)
+    cost = TRUE if model.objective is None else model.objective.cost
+    write_relaxation(kernel.program, problem, cost, 10**6)
     kernel.flush()
     kernel.use(Strategy(Order.RELAXED, relax=True))
     return kernel

@@ -6,13 +6,16 @@ learnt from like any other inference.
 
 Its share of the work follows the quality of its bound. Even a weak bound may guide a dive to a good
 solution, so it starts with some credit, which fades, and is gone once a dive has failed.
+
+Without a cost to bound, the rows can still count: 78 shifts cannot be shared among contracts that
+allow 76, even in fractions. Clause learning needs exponentially many steps to see that.
 """
 
 from math import inf
 
 from mzn_kcsat.backends.base import Step
 from mzn_kcsat.backends.strategy import Order, Strategy
-from mzn_kcsat.model.constraint import variable_of
+from mzn_kcsat.model.constraint import TRUE, variable_of
 from mzn_kcsat.model.guidance import RestartKind, Restarts
 from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.tactics.tactic import Tactic
@@ -26,7 +29,7 @@ _WORK_PER_NUMBER = 50  # to write the rows
 _DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
 # A dive has failed after this many conflicts without a solution.
 _DIVE_CONFLICTS = 30
-_LONGEST_DIVE = 20  # in turns
+_LONGEST_DIVE, _LONGEST_DIVE_WITHOUT_COST = 20, 1  # in turns
 _FIRST_CREDIT = 3
 _WORK_THAT_HALVES_CREDIT = 15_000_000
 
@@ -38,15 +41,23 @@ class Relaxation(Tactic):
         super().__init__(bench)
         self._problem = problem
         self.delay = _DELAY + _DELAY_PER_CONSTRAINT * len(problem.constraints)
+        self._cost = self._boundable_cost()
         self._has_started = False
         self._turns_work = 0
         self._fruitless = 0  # conflicts since it last found a solution
 
+    def _boundable_cost(self) -> int | None:
+        if self.board.objective is None:
+            return None
+        costs = self._problem.domains[variable_of(self.board.cost)]
+        return self.board.cost if costs.is_bounded and not costs.is_boolean else None
+
     def is_ready(self) -> bool:
+        if self.board.objective is None and self.board.best is not None:
+            return False
         if self._has_started:
             return bool(self.bench.kernel.relaxation_size) and self.promise() > 0
-        costs = self._problem.domains[variable_of(self.board.cost)]
-        return self.bench.work() > self.delay and costs.is_bounded and not costs.is_boolean
+        return self.bench.work() > self.delay
 
     def promise(self) -> float:
         bench, kernel = self.bench, self.bench.kernel
@@ -56,7 +67,7 @@ class Relaxation(Tactic):
         has_dived = kernel.relaxation_has_left_root() and self._fruitless >= _DIVE_CONFLICTS
         if bound == -inf or has_dived:
             credit = 0
-        if bound is None or bound <= bench.first_floor:
+        if self._cost is None or bound is None or bound <= bench.first_floor:
             return credit
         return max(credit, 1 if self.board.best is None else bench.promise_of(bound))
 
@@ -81,14 +92,16 @@ class Relaxation(Tactic):
         # A dive that is cut short has learnt nothing, and would only be repeated.
         has_learnt = board.best is not best or kernel.conflicts() > first_conflict
         if kernel.relaxation_has_left_root() and not has_learnt:
-            yield from bench.attempt(_LONGEST_DIVE * work, _DIVE_CONFLICTS)
+            turns = _LONGEST_DIVE_WITHOUT_COST if self._cost is None else _LONGEST_DIVE
+            yield from bench.attempt(turns * work, _DIVE_CONFLICTS)
             self._fruitless += 0 if board.best is not best else _DIVE_CONFLICTS
 
     def _write_rows(self) -> None:
         from mzn_kcsat.encoding.relaxation import write_relaxation
 
         kernel = self.bench.kernel
-        size = write_relaxation(kernel.program, self._problem, self.board.cost, _MOST_NUMBERS)
+        cost = TRUE if self._cost is None else self._cost
+        size = write_relaxation(kernel.program, self._problem, cost, _MOST_NUMBERS)
         kernel.flush()
         kernel.relaxation_size = size
         kernel.spend(_WORK_PER_NUMBER * (size or _MOST_NUMBERS))
