@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from mzn_kcsat.api.data import (
@@ -43,6 +44,14 @@ class Flat(NamedTuple):
     has_all_views: bool  # if not, values come from the output model too
 
 
+class Written(NamedTuple):
+    """A recipe as files, for MiniZinc."""
+
+    files: list[str]
+    labels: Mapping[str, str]  # what to call a scratch file, by its path
+    aliases: str | None  # the file that only serves the data, if there is one
+
+
 class Recipe(NamedTuple):
     """`values` have passed `data.checked`."""
 
@@ -54,10 +63,20 @@ class Recipe(NamedTuple):
     include: str | None = None
 
     def flatten(self) -> Flat:
+        with self._flattening() as flattening:
+            return flattening.run()
+
+    @contextmanager
+    def written(self) -> Iterator[Written]:
+        with self._flattening() as flattening:
+            yield flattening.write()[0]
+
+    @contextmanager
+    def _flattening(self) -> Iterator[_Flattening]:
         with scratch_folder() as folder:
             flattening = _Flattening(self, folder)
             try:
-                return flattening.run()
+                yield flattening
             except KcsatError as error:
                 message = flattening.in_users_terms(str(error))
                 if message == str(error):
@@ -72,7 +91,8 @@ class _Flattening:
         self._first: list[str] = []  # the files that the others' types were asked with
         self._typed_files: dict[str, str] = {}
 
-    def run(self) -> Flat:
+    def write(self) -> tuple[Written, dict[str, Any]]:
+        """With the model's interface."""
         recipe, configuration = self._recipe, installed_configuration()
         files = [*recipe.files, *(self._write(TEXT, ".mzn", text) for text in recipe.texts)]
         # How a value is written depends on its parameter's type, which MiniZinc can tell only
@@ -90,6 +110,11 @@ class _Flattening:
         if aliases := member_aliases(numeric):
             self._first.append(self._write(TEXT, ".mzn", aliases))
             files.append(self._first[-1])
+        return Written(files, self._labels, files[-1] if aliases else None), interface
+
+    def run(self) -> Flat:
+        recipe, configuration = self._recipe, installed_configuration()
+        (files, _, _), interface = self.write()
         request = self._write(TEXT, ".mzn", request_views(interface["output"]))
         try:
             flatzinc, ozn = flatten_for_json(configuration, self._arguments([*files, request]))
