@@ -13,7 +13,7 @@ from itertools import combinations
 
 from mzn_kcsat.constraints.basic import UNEQUAL
 from mzn_kcsat.constraints.predicates import predicate
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import Assignment, Constraint
 from mzn_kcsat.model.model import Model
 
@@ -50,6 +50,9 @@ class AllDifferent(Constraint):
 
     def relax(self, rows: RowBuilder) -> None:
         relax_distinct(rows, self.variables)
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("repeats", g.nodes_of(self.variables)))
 
 
 def encode_distinct_values(context: LazyBuilder, variables: Sequence[int]) -> None:

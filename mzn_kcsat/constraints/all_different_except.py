@@ -13,7 +13,7 @@ from itertools import combinations
 from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import UNEQUAL
 from mzn_kcsat.constraints.predicates import predicate
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import TRUE, Assignment, Constraint
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
@@ -44,9 +44,7 @@ class AllDifferentExcept(Constraint):
         AllDifferent([x for x in self.variables if not domains[x] & self.free]).encode(context)
         counted = [(x, domains[x] - self.free) for x in self.variables]
         if sum(values.size for _, values in counted) > context.limits.distinct_literals:
-            inside = self.free & Domain(((-MAX_VALUE, MAX_VALUE),))
-            ends = [end for pair in inside.ranges for end in pair]
-            context.record("distinct_except", self.variables, ends)
+            context.record("distinct_except", self.variables, self._free_ends())
             return
         context.use_values_of(self.variables)
         takers = defaultdict(list)
@@ -68,6 +66,13 @@ class AllDifferentExcept(Constraint):
         for value, terms in takers.items():
             if value not in self.free and len(terms) > 1:
                 rows.at_most(terms, 1)
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("repeats", g.nodes_of(self.variables), self._free_ends()))
+
+    def _free_ends(self) -> list[int]:
+        inside = self.free & Domain(((-MAX_VALUE, MAX_VALUE),))
+        return [end for pair in inside.ranges for end in pair]
 
 
 @predicate("kcsat_all_different_except", "Id")

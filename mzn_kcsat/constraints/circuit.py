@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from mzn_kcsat.constraints.all_different import AllDifferent, encode_distinct_values, relax_distinct
 from mzn_kcsat.constraints.basic import AT_MOST
 from mzn_kcsat.constraints.predicates import predicate, require_indices_fit
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import FALSE, TRUE, Assignment, Constraint, Domains, Narrowings
 from mzn_kcsat.model.domain import Domain, indices_of, interval
 from mzn_kcsat.model.model import Model
@@ -82,6 +82,9 @@ class Circuit(Constraint):
             for value, literal in rows.literals_of(x).items()
         ]
         rows.tour(len(self.successors), *zip(*arcs, strict=True))
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("subtours", g.nodes_of(self.successors), (self.first, self.may_skip)))
 
 
 @predicate("kcsat_circuit", "In", False)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL
 from mzn_kcsat.constraints.edge_finding import find_edges, suits_edge_finding
 from mzn_kcsat.constraints.predicates import predicate, require_same_length
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
 from mzn_kcsat.model.constraint import (
     FALSE,
     TRUE,
@@ -101,6 +101,9 @@ class Cumulative(Constraint):
         large = [(s, d, r) for s, d, r in tasks if domains[r].max > 0 and not domains[r] & small]
         if suits_edge_finding(context, large):
             find_edges(context, [(s, _time_in_use(context, d, r)) for s, d, r in large])
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("overload", g.nodes_of(self.mentions())))
 
 
 def _by_time(d: PrimitiveBuilder, tasks: list[_Task], windows: list[range], capacity: int) -> None:

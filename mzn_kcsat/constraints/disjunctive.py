@@ -14,7 +14,7 @@ from mzn_kcsat.constraints.basic import AT_MOST
 from mzn_kcsat.constraints.cumulative import Cumulative, time_table
 from mzn_kcsat.constraints.edge_finding import Task, find_edges
 from mzn_kcsat.constraints.predicates import predicate, require_same_length
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
 from mzn_kcsat.model.constraint import (
     TRUE,
     Assignment,
@@ -74,6 +74,9 @@ class Disjunctive(Constraint):
                 return
         for one, other in combinations(tasks, 2):
             _order(context, one, other, self.strict)
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("overlap", g.nodes_of(self.mentions()), (self.strict,)))
 
 
 def _order(context: LazyBuilder, one: Task, other: Task, strict: bool) -> None:

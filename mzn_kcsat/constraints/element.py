@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mzn_kcsat.constraints.functions import Function, function, guarded, is_in
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import FALSE, Assignment, Domains, Narrowings
 from mzn_kcsat.model.domain import Domain, hull
 from mzn_kcsat.model.model import Model
@@ -90,6 +90,9 @@ class Element(Function):
             for sign in (1, -1):
                 rows.at_most([(sign, x), (-sign, self.result)], 0, b)
 
+    def compute(self, g: GraphBuilder) -> int:
+        return g.apply("element", g.nodes_of((self.index, *self.options)))
+
 
 @dataclass(slots=True, eq=False)
 class Lookup(Function):
@@ -132,6 +135,9 @@ class Lookup(Function):
             rows.equation(
                 [(-1, self.result), *[(self.entries[at - 1], b) for at, b in selected]], 0
             )
+
+    def compute(self, g: GraphBuilder) -> int:
+        return g.apply("lookup", (g.node_of(self.index),), self.entries)
 
 
 def _safe_index(model: Model, index: int, size: int) -> tuple[int, int]:

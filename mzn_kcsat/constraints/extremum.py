@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from mzn_kcsat.constraints.basic import AT_MOST
 from mzn_kcsat.constraints.functions import Function, function
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import FALSE, TRUE, Assignment, Domains, Narrowings
 from mzn_kcsat.model.domain import INFINITY, Domain
 from mzn_kcsat.model.model import Model
@@ -89,6 +89,9 @@ class Extremum(Function):
         terms = [(sign, self.result), *[(-sign, x) for x in self.arguments]]
         rows.at_most(terms, (1 - len(self.arguments)) * floor)
 
+    def compute(self, g: GraphBuilder) -> int:
+        return g.apply("maximum" if self.greatest else "minimum", g.nodes_of(self.arguments))
+
 
 @dataclass(slots=True, eq=False)
 class Absolute(Function):
@@ -126,6 +129,9 @@ class Absolute(Function):
     def relax(self, rows: RowBuilder) -> None:
         for sign in (1, -1):
             rows.at_most([(sign, self.argument), (-1, self.result)], 0)
+
+    def compute(self, g: GraphBuilder) -> int:
+        return g.apply("absolute", (g.node_of(self.argument),))
 
 
 def absolute_domain(argument: Domain) -> Domain:

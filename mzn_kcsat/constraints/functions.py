@@ -13,8 +13,8 @@ from typing import Any
 from mzn_kcsat.constraints.basic import EQUAL, Linear, Member
 from mzn_kcsat.constraints.basic.logic import all_of
 from mzn_kcsat.constraints.predicates import reifiable
-from mzn_kcsat.model.builders import LazyBuilder
-from mzn_kcsat.model.constraint import FALSE, TRUE, Assignment, Constraint
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder
+from mzn_kcsat.model.constraint import FALSE, TRUE, Assignment, Constraint, Domains
 from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.system.limits import MAX_VALUE
@@ -27,6 +27,19 @@ class Function(Constraint):
     def make_total(self, model: Model) -> int:
         """Put in arguments on which it is defined. Return a literal for "the old ones were"."""
         return TRUE
+
+    @abstractmethod
+    def compute(self, g: GraphBuilder) -> int:
+        """A node for the result. `narrow` has ruled out most arguments on which it is undefined."""
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.sum((1, -1), (self.compute(g), g.node_of(self.result))))
+
+    def definable(self, domains: Domains) -> Sequence[int]:
+        return (self.result,)
+
+    def define(self, g: GraphBuilder, x: int) -> int:
+        return self.compute(g)
 
 
 @dataclass(slots=True, eq=False)
@@ -67,6 +80,10 @@ class Operation(Function):
             context.record("table", self.mentions(), [v for row in fitting for v in row])
         context.use_values_of(self.mentions())
         return True
+
+    def compute(self, g: GraphBuilder) -> int:
+        """The kinds of node are named as the classes are."""
+        return g.apply(type(self).__name__.lower(), g.nodes_of((self.left, self.right)))
 
 
 def function(name: str, signature: str, build: Callable[..., Function]) -> None:

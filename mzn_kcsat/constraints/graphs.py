@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member
 from mzn_kcsat.constraints.predicates import ItemError, fitting, predicate, require_same_length
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import TRUE, Assignment, Constraint
 from mzn_kcsat.model.domain import Domain, interval
 from mzn_kcsat.model.model import Model
@@ -70,6 +70,9 @@ class Reachable(Constraint):
         for node, x in enumerate(self.nodes, 1):
             rows.at_least_one([~x, *entrances[node]])
         rows.graph(self.nodes, self.tails, self.heads, self.arcs)
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("unreached", g.nodes_of(self.mentions()), (*self.tails, *self.heads)))
 
 
 _SOURCE = 0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from mzn_kcsat.constraints.all_different import relax_distinct
 from mzn_kcsat.constraints.predicates import predicate, require_indices_fit
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import (
     FALSE,
     Assignment,
@@ -73,6 +73,15 @@ class Inverse(Constraint):
                 rows.note_value(
                     y, i, rows.literals_of(self.forward[i - self.forward_first]).get(j, FALSE)
                 )
+
+    def measure(self, g: GraphBuilder) -> None:
+        if len(self.forward) != len(self.backward):
+            g.require_any(())
+            return
+        backward = g.nodes_of(self.backward)
+        for i, x in enumerate(self.forward, self.forward_first):
+            place = g.sum((1,), (g.node_of(x),), 1 - self.backward_first)
+            g.require_any((g.test(g.apply("element", (place, *backward)), interval(i, i)),))
 
 
 @predicate("kcsat_inverse", "InIn")

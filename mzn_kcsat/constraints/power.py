@@ -7,7 +7,7 @@ with each step, so a chain with one product for each bit of the result covers ev
 from mzn_kcsat.constraints.basic import EQUAL, Clause
 from mzn_kcsat.constraints.functions import Operation, function, guarded, is_in
 from mzn_kcsat.constraints.product import Product
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
 from mzn_kcsat.model.constraint import TRUE, Domains, Narrowings
 from mzn_kcsat.model.domain import NATURALS, Domain, interval
 from mzn_kcsat.model.model import Model
@@ -66,6 +66,11 @@ class Power(Operation):
         elif not self.encode_as_table(context):
             context.clause(~context.equals(self.left, 0), context.at_least(self.right, 0))
             context.record("power", self.left, self.right, self.result)
+
+    def compute(self, g: GraphBuilder) -> int:
+        base, exponent = g.nodes_of((self.left, self.right))
+        g.require_any((g.negation(g.test(base, _ZERO)), g.test(exponent, NATURALS)))
+        return g.apply("power", (base, exponent))
 
 
 def power_domain(base: Domain, exponent: Domain) -> Domain:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mzn_kcsat.constraints.predicates import ItemError, predicate
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
 from mzn_kcsat.model.constraint import Assignment, Constraint, Domains, Narrowings, each_within
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
@@ -86,6 +86,14 @@ class Regular(Constraint):
             )
         elif self.start not in self.accepting:
             context.clause()
+
+    def measure(self, g: GraphBuilder) -> None:
+        g.forbid(g.apply("rejection", g.nodes_of(self.word), self.automaton()))
+
+    def automaton(self) -> list[int]:
+        """As local search reads it."""
+        lists = (self.alphabet, self.transitions, self.accepting)
+        return [self.start, *(number for each in lists for number in (len(each), *each))]
 
 
 @predicate("kcsat_regular", "IdNnd")

@@ -8,9 +8,10 @@ primitive, so other families decompose into it.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import prod
 
 from mzn_kcsat.constraints.predicates import ItemError, predicate
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import Assignment, Constraint, Domains, Narrowings
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
@@ -63,6 +64,29 @@ class Table(Constraint):
             for others, terms in sharing.items():
                 if len(others) < len(theirs):
                     rows.at_most([*terms, *[(-1, theirs[other]) for other in sorted(others)]], 0)
+
+    def measure(self, g: GraphBuilder) -> None:
+        cells = [cell for row in sorted(self.rows()) for cell in row]
+        g.forbid(g.apply("mismatch", g.nodes_of(self.variables), cells))
+
+    def definable(self, domains: Domains) -> Sequence[int]:
+        """A column that the others determine, if most of their values go together."""
+        rows, space = self.rows(), prod(domains[x].size for x in self.variables)
+        return [
+            x
+            for at, x in enumerate(self.variables)
+            if len(self.variables) > 1
+            and len(rows) <= space // domains[x].size <= 2 * len(rows)
+            and len({row[:at] + row[at + 1 :] for row in rows}) == len(rows)
+        ]
+
+    def define(self, g: GraphBuilder, x: int) -> int:
+        at = self.variables.index(x)
+        keys = [y for y in self.variables if y != x]
+        rows = sorted((*row[:at], *row[at + 1 :], row[at]) for row in self.rows())
+        inputs = g.nodes_of(keys)
+        g.forbid(g.apply("mismatch", inputs, [cell for row in rows for cell in row[:-1]]))
+        return g.apply("column", inputs, [cell for row in rows for cell in row])
 
 
 @predicate("kcsat_table_int", "IN")

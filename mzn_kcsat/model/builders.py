@@ -1,4 +1,4 @@
-"""What a constraint may ask of the three builders that it is handed.
+"""What a constraint may ask of the builders that it is handed.
 
 The builders themselves are in `encoding`, a layer above. Variables and literals are numbers, as
 `model.constraint` describes. A `control` is a literal under which something must hold.
@@ -129,3 +129,30 @@ class RowBuilder(Protocol):
         self, nodes: Sequence[int], tails: Sequence[int], heads: Sequence[int], arcs: Sequence[int]
     ) -> None:
         """Have the kernel cut off sets of chosen nodes that no chosen arc enters."""
+
+
+class GraphBuilder(Protocol):
+    """Collects local search's graph. A node is a number, and a function of earlier nodes."""
+
+    domains: list[Domain]
+
+    def node_of(self, literal: int) -> int:
+        """For a variable, or a negated Boolean."""
+
+    def nodes_of(self, literals: Iterable[int]) -> list[int]: ...
+    def apply(self, kind: str, inputs: Sequence[int], numbers: Sequence[int] = ...) -> int:
+        """kernel/local/formulas.hpp lists the kinds, with their inputs and numbers."""
+
+    def sum(self, weights: Sequence[int], nodes: Sequence[int], constant: int = ...) -> int: ...
+    def negation(self, node: int) -> int: ...
+    def test(self, node: int, allowed: Domain, is_graded: bool = ...) -> int:
+        """1 if the node is in the domain. If `is_graded`, it tells search how far off it is."""
+
+    def distance(self, node: int, allowed: Domain) -> int: ...
+    def require(self, node: int, allowed: Domain) -> None: ...
+    def require_any(self, nodes: Sequence[int]) -> None: ...
+    def forbid(self, violation: int) -> None:
+        """The node must be 0."""
+
+    def give_up(self) -> None:
+        """Local search cannot be used on this model."""

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.domain import Domain
 
 Assignment = Sequence[int] | Mapping[int, int]
@@ -74,6 +74,18 @@ class Constraint(ABC):
         """Add linear rows that every solution satisfies, if it has good ones."""
         return
 
+    def measure(self, g: GraphBuilder) -> None:
+        """Tell local search how far it is from holding. Without this, that tactic is left out."""
+        g.give_up()
+
+    def definable(self, domains: Domains) -> Sequence[int]:
+        """The variables that it fixes, each once all its others are fixed."""
+        return ()
+
+    def define(self, g: GraphBuilder, x: int) -> int:
+        """A node for one of those, in place of `measure`. It requires whatever else it says."""
+        raise NotImplementedError
+
 
 class Condition(Constraint):
     """Must be met if its control literal is true; if `equivalent`, only then."""
@@ -87,6 +99,28 @@ class Condition(Constraint):
 
     @abstractmethod
     def operands(self) -> Sequence[int]: ...
+
+    def met_when(self, g: GraphBuilder) -> tuple[int, Domain]:
+        """A node, and the values that it has exactly if this is met."""
+        g.give_up()
+        raise NotImplementedError
+
+    def measure(self, g: GraphBuilder) -> None:
+        node, allowed = self.met_when(g)
+        if self.control == TRUE:
+            g.require(node, allowed)
+            return
+        g.forbid(g.apply("product", (g.node_of(self.control), g.distance(node, allowed))))
+        if self.equivalent:
+            otherwise = g.distance(node, allowed.complement())
+            g.forbid(g.apply("product", (g.node_of(~self.control), otherwise)))
+
+    def definable(self, domains: Domains) -> Sequence[int]:
+        return (variable_of(self.control),) if self.equivalent and self.control != TRUE else ()
+
+    def define(self, g: GraphBuilder, x: int) -> int:
+        is_met = g.test(*self.met_when(g))
+        return is_met if self.control >= 0 else g.negation(is_met)
 
     def holds(self, values: Assignment) -> bool:
         if self.control == TRUE or is_true(self.control, values):

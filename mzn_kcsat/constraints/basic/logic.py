@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 from mzn_kcsat.constraints.predicates import Lowering, predicate, reifiable
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import FALSE, TRUE, Assignment, Condition, is_true, variable_of
-from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.domain import INFINITY, Domain
 from mzn_kcsat.model.model import Model
 
 _MOST_LISTED_VALUES = 64
 _WIDEST_PARITY = 3
+_POSITIVE = Domain.between(1, INFINITY)
 # Up to this size, the relaxation speaks of a domain value by value.
 MOST_COMPARED_VALUES = 16
 
@@ -51,6 +52,15 @@ class Clause(Condition):
         if self.equivalent and self.control != TRUE:
             for literal in self.literals:
                 rows.at_least_one((~literal, self.control))
+
+    def met_when(self, g: GraphBuilder) -> tuple[int, Domain]:
+        return g.sum([1] * len(self.literals), g.nodes_of(self.literals)), _POSITIVE
+
+    def measure(self, g: GraphBuilder) -> None:
+        literals = self.literals if self.control == TRUE else [~self.control, *self.literals]
+        g.require_any(g.nodes_of(literals))
+        for literal in self.literals if self.equivalent and self.control != TRUE else ():
+            g.require_any(g.nodes_of((self.control, ~literal)))
 
 
 @dataclass(slots=True, eq=False)
@@ -93,6 +103,10 @@ class Parity(Condition):
             rows.at_least_one((~self.control, one, other))
             if self.equivalent:
                 rows.at_least_one((self.control, ~one, other))
+
+    def met_when(self, g: GraphBuilder) -> tuple[int, Domain]:
+        count = len(self.literals)
+        return g.sum([1] * count, g.nodes_of(self.literals)), Domain.of(range(1, count + 1, 2))
 
 
 def _forbid_even(d: PrimitiveBuilder, literals: list[int], control: int) -> None:
@@ -166,6 +180,9 @@ class Member(Condition):
             else:
                 rows.at_most([(1, x)], part.max, control)
                 rows.at_most([(-1, x)], -part.min, control)
+
+    def met_when(self, g: GraphBuilder) -> tuple[int, Domain]:
+        return g.node_of(self.variable), self.allowed
 
 
 def _confine(context: LazyBuilder, x: int, inside: Domain, outside: Domain, control: int) -> None:

@@ -13,8 +13,16 @@ from math import gcd
 
 from mzn_kcsat.constraints.basic.logic import MOST_COMPARED_VALUES, Member
 from mzn_kcsat.constraints.predicates import ItemError, Lowering, reifiable
-from mzn_kcsat.model.builders import LazyBuilder, PrimitiveBuilder, RowBuilder, Term
-from mzn_kcsat.model.constraint import FALSE, TRUE, Assignment, Condition, Domains, Narrowings
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder, Term
+from mzn_kcsat.model.constraint import (
+    FALSE,
+    TRUE,
+    Assignment,
+    Condition,
+    Domains,
+    Narrowings,
+    variable_of,
+)
 from mzn_kcsat.model.domain import EMPTY, INFINITY, INTEGERS, Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.model.relation import AT_MOST, EQUAL, UNEQUAL, Relation
@@ -124,6 +132,39 @@ class Linear(Condition):
         else:
             rows.at_most(terms, constant, equal)
             rows.at_most(negated, -constant, equal)
+
+    def met_when(self, g: GraphBuilder) -> tuple[int, Domain]:
+        weights, variables, constant = self.coefficients, self.variables, self.constant
+        if len(variables) == 2:
+            for at in (0, 1):
+                if (other := g.domains[variables[1 - at]]).size == 1:
+                    rest = constant - weights[1 - at] * other.min
+                    allowed = _solutions_of_unary(weights[at], self.relation, rest)
+                    return g.node_of(variables[at]), allowed
+        node = g.sum(weights, g.nodes_of(variables))
+        return node, _solutions_of_unary(1, self.relation, constant)
+
+    def definable(self, domains: Domains) -> Sequence[int]:
+        if self.control != TRUE:
+            return (variable_of(self.control),) if self.equivalent else ()
+        if self.relation is not EQUAL:
+            return ()
+        # A long count of Booleans is a constraint on them, and no way to compute the last.
+        least = 2 if len(self.variables) <= 3 else 3
+        terms = zip(self.coefficients, self.variables, strict=True)
+        return [x for a, x in terms if abs(a) == 1 and domains[x].size >= least]
+
+    def define(self, g: GraphBuilder, x: int) -> int:
+        if self.control != TRUE:
+            is_graded = self.relation is AT_MOST and any(
+                g.domains[y].size > MOST_COMPARED_VALUES for y in self.variables
+            )
+            is_met = g.test(*self.met_when(g), is_graded)
+            return is_met if self.control >= 0 else g.negation(is_met)
+        weights, variables = list(self.coefficients), list(self.variables)
+        sign = weights.pop(variables.index(x))
+        variables.remove(x)
+        return g.sum([-sign * a for a in weights], g.nodes_of(variables), sign * self.constant)
 
 
 def solutions_of_unary(coefficient: int, relation: int, constant: int) -> Domain:

@@ -172,7 +172,7 @@ private:
         if (a == b) {
             link(a, a, move);
             link(previous_[a], next(a), move);
-            return true;
+            return allows(previous_[a], next(a));
         }
         if (!has_a && next(b) == b) {
             for (Index node = 0; node < size(); ++node) {
