@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mzn_kcsat.api.models import parse_flatzinc, parse_minizinc, read_model
     from mzn_kcsat.api.solving import Interrupted, Result, Search, Status, solutions, solve
     from mzn_kcsat.api.values import Solution
+    from mzn_kcsat.api.what_if import Solver
     from mzn_kcsat.model.model import Model
 
 __version__ = "0.1.0"
@@ -25,6 +26,7 @@ __all__ = [
     "Result",
     "Search",
     "Solution",
+    "Solver",
     "Status",
     "closure",
     "encode",
@@ -45,6 +47,7 @@ _HOMES = {
     "api.models": ("parse_flatzinc", "parse_minizinc", "read_model"),
     "api.solving": ("Interrupted", "Result", "Search", "Status", "solutions", "solve"),
     "api.values": ("Solution",),
+    "api.what_if": ("Solver",),
     "model.model": ("Model",),
 }
 

@@ -42,6 +42,12 @@ class _Goal(NamedTuple):
     maximise: bool
 
 
+class _State(NamedTuple):
+    variable_count: int
+    constraints: list[Constraint]
+    goal: _Goal | None
+
+
 class Csp:
     """Integer variables, constraints on them, and perhaps an objective.
 
@@ -124,6 +130,10 @@ class Csp:
     def model(self) -> Model:
         """The CSP as it is now, for the functions of `mzn_kcsat.consistency` and `paper`."""
         return self._model(self._goal)
+
+    def _state(self) -> _State:
+        """Enough to tell later what has changed, since nothing is ever taken away."""
+        return _State(len(self._numbers), list(self._constraints), self._goal)
 
     def _model(self, goal: _Goal | None) -> Model:
         model = Model()

@@ -19,6 +19,7 @@ from mzn_kcsat.api.views import PREDICATE_PREFIX, View, read_view, request_views
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.lower import lower_in_scope
 from mzn_kcsat.formats.flatzinc.reader import parse_source
+from mzn_kcsat.model.model import Objective
 from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.system.files import write_whole
 from mzn_kcsat.toolchain.configuration import installed_configuration
@@ -31,6 +32,7 @@ from mzn_kcsat.toolchain.driver import (
 )
 
 TEXT = "<text>"
+_GOAL = "kcsat_objective"
 _REFUTED = "constraint bool_eq(false,true);"
 _NO_PLACE = re.compile(r"unknown file:0\.0|^:0\.0", re.MULTILINE)
 # FlatZinc's grammar has no parameters of type string.
@@ -61,6 +63,7 @@ class Recipe(NamedTuple):
     values: Sequence[tuple[str, Any]]
     definitions: Sequence[str]
     include: str | None = None
+    goal: tuple[str, bool] | None = None  # a new objective, and whether it is maximised
 
     def flatten(self) -> Flat:
         with self._flattening() as flattening:
@@ -115,7 +118,13 @@ class _Flattening:
     def run(self) -> Flat:
         recipe, configuration = self._recipe, installed_configuration()
         (files, _, _), interface = self.write()
-        request = self._write(TEXT, ".mzn", request_views(interface["output"]))
+        wanted = interface["output"]
+        if recipe.goal is not None:
+            # A model has only one solve item, so the new objective comes through as a view.
+            goal = f"var int: {_GOAL} =\n{recipe.goal[0]}\n;"
+            files = [*files, self._write("the objective", ".mzn", goal)]
+            wanted = {**wanted, _GOAL: {"type": "int"}}
+        request = self._write(TEXT, ".mzn", request_views(wanted))
         try:
             flatzinc, ozn = flatten_for_json(configuration, self._arguments([*files, request]))
         except KcsatError as error:
@@ -130,6 +139,8 @@ class _Flattening:
         calls = [call for call in source.calls if not call[0].startswith(PREDICATE_PREFIX)]
         flat, scope = lower_in_scope(source._replace(calls=calls))
         found = {view.name: view for call in requests if (view := read_view(call, scope))}
+        if recipe.goal is not None and _GOAL in found:
+            flat.model.objective = Objective(found[_GOAL].variables[0], recipe.goal[1])
         views = [found[name] for name in interface["output"] if name in found]
         has_all = len(views) == len(interface["output"])
         needs_ozn = interface.get("has_output_item", True) or not has_all

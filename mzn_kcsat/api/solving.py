@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 import weakref
 from array import array
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mzn_kcsat.api.by_hand import Csp, as_model
+from mzn_kcsat.api.cells import Cells, Values
 from mzn_kcsat.api.options import SolvingOptions, seconds_of, settings_from
 from mzn_kcsat.api.values import Solution, SolutionReader, read_solution
 from mzn_kcsat.backends.threads import prepare_thread
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.model import Model
-from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.search.solver import Budget, Solver
+from mzn_kcsat.search.inquiry import Inquiry, Question
+from mzn_kcsat.search.solver import Budget
 from mzn_kcsat.search.status import Status as Status
 from mzn_kcsat.system.stopping import call_until
 
@@ -40,6 +42,8 @@ class Result:
     bound: int | None  # no solution has a better objective
     statistics: dict[str, float] = field(repr=False)
     warning: str | None = field(repr=False)  # why a search that ended has no verdict
+    # If there is no solution: keys of `fix` that clash, none of which can be left out.
+    core: list[str] | None = field(default=None, repr=False)
 
     def __getitem__(self, name: str) -> Any:
         if self.solution is None:
@@ -58,21 +62,46 @@ class Interrupted(KeyboardInterrupt):
         return f"the status so far is {self.result.status.name}"
 
 
+class Request(NamedTuple):
+    question: Question = Question()
+    keys: Sequence[str] = ()  # one for each of its demands
+    every: bool = False  # whether all solutions are wanted
+    work: float = math.inf
+
+
+def request_of(cells: Cells, fix: Values | None, hint: Values | None) -> Request:
+    fixed = cells.by_key(fix, "fix")
+    demands = [[each for cell in its for each in cell] for its in fixed.values()]
+    guesses = [each for cell in cells.each(hint, "hint") for each in cell]
+    return Request(Question(demands, guesses), list(fixed))
+
+
 class Search(Iterator[Solution]):
     """The iterator that `solutions` returns. Any exception closes it, and `result` stays."""
 
-    def __init__(self, model: Model, settings: Settings, seconds: float) -> None:
+    def __init__(
+        self, inquiry: Inquiry, request: Request, seconds: float, keeps_inquiry: bool = False
+    ) -> None:
         self._started = time.monotonic()
         self._ended: float | None = None
         self._deadline = self._started + seconds
-        self._solver = Solver(model, settings)
-        self._found = self._solver.solutions(budget=Budget(deadline=self._deadline))
-        self._reader = SolutionReader(model)
+        self._inquiry: Inquiry | None = inquiry  # until it is closed
+        self._request = request
+        budget = Budget(request.work, self._deadline)
+        self._solver, self._found = inquiry.ask(request.question, budget, request.every)
+        self._core: tuple[list[int], bool] | None = None  # with whether it is minimal
+        self._reader = SolutionReader(inquiry.model)
         self._last_read: tuple[array[int], Solution] | None = None
         self._turn = threading.RLock()
         self._is_searching = False
         # Also runs at exit, when a thread that is still in the kernel would abort the process.
-        self._release = weakref.finalize(self, _release, self._found, self._solver, self._reader)
+        self._release = weakref.finalize(
+            self,
+            _release,
+            self._found,
+            inquiry.stop if keeps_inquiry else inquiry.close,
+            self._reader,
+        )
 
     def __next__(self) -> Solution:
         with self._turn:
@@ -99,24 +128,38 @@ class Search(Iterator[Solution]):
         if status is Status.UNKNOWN and solution is not None:
             status = Status.SATISFIED
         objective = None if solution is None else solution.objective
+        core, warning = None, self._solver.warning
+        if status is Status.UNSATISFIABLE:
+            keys = self._request.keys
+            numbers, is_minimal = self._core or (range(len(keys)), not keys)
+            core = [keys[number] for number in numbers]
+            warning = None if is_minimal else "the core may hold keys that are not needed"
         return Result(
             status=status,
             solution=solution,
             objective=objective,
             bound=objective if status is Status.OPTIMAL else bound,
             statistics=self._statistics(),
-            warning=self._solver.warning,
+            warning=warning,
+            core=core,
         )
+
+    @property
+    def _values(self) -> array[int] | None:
+        return self._solver.board.best
 
     def close(self) -> None:
         """End the search, with its threads and processes. Any thread may call this."""
         self._deadline = self._started
-        self._solver.stop()
+        if (inquiry := self._inquiry) is not None:
+            inquiry.stop()
         with self._turn:
             # A signal handler can get here in the midst of a step, after which search will end.
             if not self._is_searching:
                 self._ended = self._ended or time.monotonic()
                 self._release()
+                # Its solver may go on to other questions.
+                self._inquiry, self._solver = None, self._solver.snapshot()
 
     def __enter__(self) -> Search:
         return self
@@ -134,6 +177,10 @@ class Search(Iterator[Solution]):
                 prepare_thread()
             while (latest := next(self._found, None)) is not None and to_the_end:
                 pass
+            if self._solver.status is Status.UNSATISFIABLE and self._inquiry is not None:
+                demands, budget = self._request.question.demands, Budget(deadline=self._deadline)
+                for core in self._inquiry.cores(demands, self._solver, budget):
+                    self._core = core
 
         if time.monotonic() < self._deadline:
             try:
@@ -150,38 +197,56 @@ class Search(Iterator[Solution]):
         return times | self._solver.statistics()
 
 
-def _release(found: Generator[Any, None, None], solver: Solver, reader: SolutionReader) -> None:
+def _release(
+    found: Generator[Any, None, None], end: Callable[[], None], reader: SolutionReader
+) -> None:
     try:
         with suppress(ValueError):  # at exit, it may be running in another thread
             found.close()
-        solver.close()
+        end()
     finally:
         reader.close()
 
 
-def solve(
-    model: Model | Csp,
-    *,
-    time_limit: float | timedelta | None = None,
-    **options: Unpack[SolvingOptions],
-) -> Result:
-    """Find one solution, or the best if there is an objective. A time limit is in seconds."""
-    settings = settings_from(options, SolvingOptions.__optional_keys__)
-    search = Search(as_model(model), settings, seconds_of(time_limit))
+def finish(search: Search, to_the_end: bool = True) -> Result:
+    """Search to the end, or else to the first solution, and close."""
     try:
         with search:
-            search._search(to_the_end=True)
+            search._search(to_the_end)
         return search.result
     except KeyboardInterrupt as interrupt:
         raise Interrupted(search.result).with_traceback(interrupt.__traceback__) from None
 
 
+def solve(
+    model: Model | Csp,
+    *,
+    fix: Values | None = None,
+    hint: Values | None = None,
+    time_limit: float | timedelta | None = None,
+    **options: Unpack[SolvingOptions],
+) -> Result:
+    """Find one solution, or the best if there is an objective. A time limit is in seconds.
+
+    `fix` maps names such as "x" or "duty[3,2]" to values that they must have. `hint` gives values
+    to try first in the same way, and may be a `Solution`.
+    """
+    settings = settings_from(options, SolvingOptions.__optional_keys__)
+    inquiry = Inquiry(as_model(model), settings)
+    request = request_of(Cells(inquiry.model), fix, hint)
+    return finish(Search(inquiry, request, seconds_of(time_limit)))
+
+
 def solutions(
     model: Model | Csp,
     *,
+    fix: Values | None = None,
+    hint: Values | None = None,
     time_limit: float | timedelta | None = None,
     **options: Unpack[SolvingOptions],
 ) -> Search:
     """Iterate over all solutions, or ever better ones, searching for each when it is asked for."""
     settings = settings_from(options, SolvingOptions.__optional_keys__)
-    return Search(as_model(model), settings._replace(all_solutions=True), seconds_of(time_limit))
+    inquiry = Inquiry(as_model(model), settings)
+    request = request_of(Cells(inquiry.model), fix, hint)._replace(every=True)
+    return Search(inquiry, request, seconds_of(time_limit))

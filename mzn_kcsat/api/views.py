@@ -33,7 +33,8 @@ function string: kcsat_members(set of $$E: members) =
   else showJSON([member | member in members]) endif;
 function string: kcsat_axis(set of $$E: axis) =
   if card(axis) = 0 then "[1,0,null]"
-  else "[\\(min(axis) + 0),\\(max(axis) + 0),\\(kcsat_members(enum_of(axis)))]" endif;
+  else "[\\(min(axis) + 0),\\(max(axis) + 0),"
+    ++ kcsat_members(enum_of(axis)) ++ "]" endif;
 """
 _ESCAPES = {"n": "\n", "t": "\t"}
 

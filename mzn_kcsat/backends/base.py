@@ -17,6 +17,8 @@ from mzn_kcsat.model.domain import INFINITY, Domain
 
 # About 20 ms of the kernel's work.
 STEP_WORK = 3_000_000
+# The statistics that count events, and so add up over threads and over calls.
+ADDITIVE = ("nodes", "failures", "restarts", "backjumps", "nogoods", "propagations")
 
 Ceiling = tuple[int, int]  # a signed variable, and the most that it may be
 Guess = tuple[int, int]  # a variable, and a value

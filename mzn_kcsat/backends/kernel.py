@@ -94,10 +94,13 @@ class Kernel(Backend):
         self._load(array("q", (RECORD["cnf"], NO_SOURCE, len(literals))) + literals)
 
     def _load(self, records: array[int]) -> None:
+        # If loading is cut short, the program has records that the engine lacks.
+        was_reusable, self.is_reusable = self.is_reusable, False
         try:
             self._native.load(records, self._check_in)
         except OverflowError as error:
             raise KcsatError(f"the model's numbers are too large: {error}") from None
+        self.is_reusable = was_reusable
 
     def follow_annotations(self) -> None:
         """Make the value literals that annotations need. Free search goes without them."""

@@ -1,6 +1,7 @@
 """A constraint satisfaction or optimisation problem."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 from mzn_kcsat.model.constraint import TRUE, Constraint
@@ -39,6 +40,13 @@ class Model:
         self.written: list[WrittenCall] = []
         self.lowered_count = 0
         self._constants = {1: TRUE}
+
+    def copy(self) -> "Model":
+        """One that can be given more variables and constraints without changing this one."""
+        other = copy(self)
+        other.domains, other.names = list(self.domains), list(self.names)
+        other.constraints, other._constants = list(self.constraints), dict(self._constants)
+        return other
 
     def new_variable(self, domain: Domain, name: str = "") -> int:
         """A variable without a name is an auxiliary one, which the modeller never wrote."""

@@ -15,7 +15,7 @@ from copy import copy
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from mzn_kcsat.backends.base import Backend, Ceiling, as_constraint
+from mzn_kcsat.backends.base import ADDITIVE, Backend, Ceiling, Guess, as_constraint
 from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.check.solution import SolutionChecker
 from mzn_kcsat.model.constraint import Constraint
@@ -102,6 +102,9 @@ class Solver:
         self.search_started: float | None = None  # on time.monotonic's clock
         self.work = 0
         self._kernel_in_use: Kernel | None = None
+        self._hint: Sequence[Guess] = ()
+        self._earlier: dict[str, int] = {}  # what a kernel had counted before this call
+        self._statistics = {key: n for key, n in self._statistics.items() if key not in ADDITIVE}
 
     def add(self, constraint: Constraint) -> None:
         """It holds from the next call on. The model that was given is left as it is."""
@@ -109,7 +112,9 @@ class Solver:
 
         self._added.append(constraint)
         write = write_plainly(constraint, self.model.domains)
-        if self._kernel is not None and write is not None:
+        can_extend = self._kernel is not None and self._kernel.is_reusable
+        if self._kernel is not None and can_extend and write and not self._brake.is_pulled:
+            self._brake.deadline = math.inf
             self._kernel.extend_model(write)
         else:
             self._forget()
@@ -121,15 +126,20 @@ class Solver:
         return self.status
 
     def solutions(
-        self, assumptions: Sequence[Ceiling] = (), budget: Budget | None = None
+        self,
+        assumptions: Sequence[Ceiling] = (),
+        budget: Budget | None = None,
+        hint: Sequence[Guess] = (),
     ) -> Generator[array[int], None, None]:
         """Yield checked solutions: each different from, or better than, those before it.
 
         The assumptions, and all that follows from them or from a solution, hold for this call
-        alone. A later call ends this one.
+        alone. A later call ends this one. What the caller knows already, it may put on the new
+        board before it asks for the first solution.
         """
         self._stop_team()
         self._begin(assumptions)
+        self._hint = hint
         self._call_count += 1
         return self._run(self.board, list(assumptions), budget or Budget())
 
@@ -137,6 +147,17 @@ class Solver:
         """End this call and any later one, with the threads and processes that it started."""
         self._brake.is_pulled = True
         self._stop_team()
+
+    def resume(self) -> None:
+        """Undo `stop`, once the call that it ended has returned."""
+        self._brake.is_pulled = False
+
+    def snapshot(self) -> Solver:
+        """A closed copy, which goes on describing the last call when this one is called again."""
+        other = copy(self)
+        other._brake, other._team, other._statistics = _Brake(), None, dict(self._statistics)
+        other.close()
+        return other
 
     def close(self) -> None:
         """Stop, and give the memory back. What describes the last call stays."""
@@ -147,7 +168,11 @@ class Solver:
     def statistics(self) -> dict[str, int]:
         """Counts under MiniZinc's standard keys, where it has one."""
         figures = {"solutions": self.board.solution_count, "variables": len(self.model.domains) - 1}
-        return figures | {"nodes": 0, "failures": 0, "restarts": 0} | self._statistics
+        figures |= {"nodes": 0, "failures": 0, "restarts": 0} | self._statistics
+        return {
+            key: max(0, n - self._earlier.get(key, 0)) if key in ADDITIVE else n
+            for key, n in figures.items()
+        }
 
     def _further(self, assumptions: Sequence[Ceiling]) -> list[Constraint]:
         return [*self._added, *map(as_constraint, assumptions)]
@@ -165,7 +190,8 @@ class Solver:
         self._brake.deadline = budget.deadline
         try:
             self._brake.check_in()
-            self._team = team = self._assemble_team(board, assumptions)
+            is_answered = board.exhaustion is not None
+            self._team = team = None if is_answered else self._assemble_team(board, assumptions)
             self.search_started = time.monotonic()
             if team is not None:
                 yield from self._drive(team, board, budget.work)
@@ -217,6 +243,10 @@ class Solver:
         if plan is None:
             board.exhaust()
             return None
+        if self._hint:
+            from mzn_kcsat.search.tactics.hinted import with_hint
+
+            plan = with_hint(plan, self._hint)
         model, seed = self.model, self.settings.seed
         load = partial(self._load, plan, assumptions)
         if plan.threads > 1:
@@ -239,6 +269,8 @@ class Solver:
         backend = self._kernel or plan.load(self._brake.check_in)
         if plan.is_incremental:
             assert isinstance(backend, Kernel)
+            if backend is self._kernel:
+                self._earlier = backend.statistics()
             self._kernel = self._kernel_in_use = backend
             # A guard costs some strength, and most solvers are called only once.
             is_reused = self._call_count > 1 or bool(assumptions)

@@ -12,7 +12,7 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-from mzn_kcsat.backends.base import Backend
+from mzn_kcsat.backends.base import ADDITIVE, Backend
 from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.backends.threads import search_thread
 from mzn_kcsat.model.model import Model
@@ -22,7 +22,6 @@ from mzn_kcsat.search.scheduler import Scheduler
 from mzn_kcsat.search.workbench import Turn, Workbench
 
 _WAIT_SECONDS = 0.02
-_ADDITIVE = ("nodes", "failures", "restarts", "backjumps", "nogoods", "propagations")
 
 
 class Threads:
@@ -98,7 +97,7 @@ class Threads:
     def statistics(self) -> dict[str, int]:
         each = self._statistics
         merged = {key: count for figures in reversed(each) for key, count in figures.items()}
-        return merged | {key: sum(figures.get(key, 0) for figures in each) for key in _ADDITIVE}
+        return merged | {key: sum(figures.get(key, 0) for figures in each) for key in ADDITIVE}
 
     def stop(self) -> None:
         self._is_stopped = True
