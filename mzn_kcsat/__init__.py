@@ -7,6 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mzn_kcsat.api.by_hand import Csp
     from mzn_kcsat.api.closures import NamedClosure, closure
+    from mzn_kcsat.api.diagnosis import Clash, Repair, SourceConstraint, find_clash, find_repair
     from mzn_kcsat.api.encodings import Encoding, encode
     from mzn_kcsat.api.minizinc_python import minizinc_solver
     from mzn_kcsat.api.models import parse_flatzinc, parse_minizinc, read_model
@@ -17,19 +18,24 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Clash",
     "Csp",
     "Encoding",
     "Interrupted",
     "KcsatError",
     "Model",
     "NamedClosure",
+    "Repair",
     "Result",
     "Search",
     "Solution",
     "Solver",
+    "SourceConstraint",
     "Status",
     "closure",
     "encode",
+    "find_clash",
+    "find_repair",
     "minizinc_solver",
     "parse_flatzinc",
     "parse_minizinc",
@@ -42,6 +48,7 @@ __all__ = [
 _HOMES = {
     "api.by_hand": ("Csp",),
     "api.closures": ("NamedClosure", "closure"),
+    "api.diagnosis": ("Clash", "Repair", "SourceConstraint", "find_clash", "find_repair"),
     "api.encodings": ("Encoding", "encode"),
     "api.minizinc_python": ("minizinc_solver",),
     "api.models": ("parse_flatzinc", "parse_minizinc", "read_model"),

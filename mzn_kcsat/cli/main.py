@@ -20,6 +20,7 @@ from mzn_kcsat.system.stopping import OUT_OF_MEMORY, until_stopped
 _COMMANDS = {
     "solve": "solve",
     "explain": "explain",
+    "repair": "explain",
     "encode": "encode",
     "decode": "decode",
     "closure": "closure",
@@ -32,7 +33,7 @@ _COMMANDS = {
     "doctor": "doctor",
 }
 # These answer a signal with what they have found so far.
-_HEEDING_SIGNALS = ("solve", "explain")
+_HEEDING_SIGNALS = ("solve", "explain", "repair")
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""Finds a minimal set of clashing constraints in a model that has no solution."""
+"""For a model that has no solution: which constraints clash, and the fewest to drop."""

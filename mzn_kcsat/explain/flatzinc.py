@@ -2,20 +2,22 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.explain.parts import names_among
 from mzn_kcsat.explain.sources import SourceFile
-from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
+from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard, plain_names
 from mzn_kcsat.formats.flatzinc.lower import lower
 from mzn_kcsat.formats.flatzinc.reader import parse_source
 from mzn_kcsat.formats.flatzinc.syntax import Expression
 from mzn_kcsat.model.constraint import TRUE, Condition, Constraint
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.system.files import read_text
-from mzn_kcsat.toolchain.tokens import items_of
+from mzn_kcsat.toolchain.tokens import Tokens, items_of
 
 
 class FlatZincSubject(Subject):
@@ -31,10 +33,13 @@ class FlatZincSubject(Subject):
         return frozenset(range(len(self._source.calls)))
 
     def restricted_to(self, members: Members) -> Model:
-        calls = [self._source.calls[member] for member in sorted(members)]
-        return lower(self._source._replace(calls=calls)).model
+        return self.with_outputs(members).model
 
-    def switchboard(self, members: Members) -> Switchboard:
+    def with_outputs(self, members: Members) -> FlatModel:
+        calls = [self._source.calls[member] for member in sorted(members)]
+        return lower(self._source._replace(calls=calls))
+
+    def switchboard(self, members: Members, switched: Members) -> Switchboard:
         # Several items may share a line, so each gets a place of its own, below all real ones.
         calls = [(*self._source.calls[member][:2], ~member) for member in sorted(members)]
         model = lower(self._source._replace(calls=calls)).model
@@ -45,15 +50,22 @@ class FlatZincSubject(Subject):
         model.constraints, model.origins, model.written, model.lowered_count = [], [], [], 0
         switches = {}
         for place, constraints in lowered.items():
-            if place < 0 and all(isinstance(each, Condition) for each in constraints):
+            if ~place in switched and all(isinstance(each, Condition) for each in constraints):
                 switches[~place] = switch = model.new_boolean()
                 constraints = [new for c in constraints for new in _switched(model, c, switch)]
             model.constraints += constraints
         return Switchboard(model, switches)
 
+    def names_of(self, member: int) -> tuple[str, ...]:
+        return plain_names(" ".join(names_among(self._items[member]))) if self._items else ()
+
+    @cached_property
+    def _items(self) -> list[Tokens]:
+        """Empty for the JSON form."""
+        return [item for item in items_of(self._file.text) if item[0].text == "constraint"]
+
     def cite(self, members: Members) -> list[Citation]:
-        source, file = self._source, self._file
-        items = [item for item in items_of(file.text) if item[0].text == "constraint"]
+        source, file, items = self._source, self._file, self._items
         citations = []
         for member in sorted(members):
             predicate, arguments, place = source.calls[member]
@@ -61,7 +73,7 @@ class FlatZincSubject(Subject):
                 lines, name = file.lines_of(items[member][1:3]), names_among(items[member])
             else:  # the JSON form
                 lines, name = [f"{predicate}({', '.join(map(_written, arguments))})"], []
-            citations.append(Citation(source.locate(place), lines, [(" / ".join(name), "")]))
+            citations.append(Citation(source.locate(place), lines, [(" / ".join(name), ())]))
         return citations
 
 

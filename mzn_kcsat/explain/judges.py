@@ -1,7 +1,7 @@
 """Two ways to decide whether some members clash: one that is exact, and one that is quick."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from enum import Enum, auto
 from math import inf
@@ -38,16 +38,22 @@ class Ruling(NamedTuple):
     core: Members | None = None  # the members that a refutation used, if that is known
     obstacle: str = ""  # why it is undecidable
     witness: Witness | None = None
+    solution: Sequence[int] | None = None
 
 
 def decide(model: Model, budget: int | None) -> Ruling:
     """Search as for any model, but for one solution, whatever the objective."""
+    model = copy(model)
     model.objective = None
     return _ask(Solver(model, Settings(free_search=True)), (), budget)
 
 
 def is_solved_by(witness: Witness, model: Model, budget: int) -> bool:
-    """Whether the model has a solution that takes what values it can from the witness."""
+    return decide(held_to(witness, model), budget).verdict is Verdict.SATISFIABLE
+
+
+def held_to(witness: Witness, model: Model) -> Model:
+    """A copy in which the variables take what values they can from the witness."""
     values = dict(zip(witness.names, witness.values, strict=True))
     narrowed = copy(model)
     narrowed.domains = [
@@ -56,7 +62,16 @@ def is_solved_by(witness: Witness, model: Model, budget: int) -> bool:
         else domain
         for name, domain in zip(model.names, model.domains, strict=True)
     ]
-    return decide(narrowed, budget).verdict is Verdict.SATISFIABLE
+    return narrowed
+
+
+def witness_reader(model: Model) -> Callable[[Sequence[int]], Witness]:
+    # The Booleans of a set variable s are named like `3 in s`.
+    named = [
+        x for x, name in enumerate(model.names) if name and not is_introduced(name.split()[-1])
+    ]
+    names = [model.names[x] for x in named]
+    return lambda solution: Witness(names, array("q", map(solution.__getitem__, named)))
 
 
 class QuickJudge:
@@ -65,11 +80,7 @@ class QuickJudge:
     def __init__(self, switchboard: Switchboard) -> None:
         model, self._switches = switchboard
         model.objective = None
-        # The Booleans of a set variable s are named like `3 in s`.
-        self._named = [
-            x for x, name in enumerate(model.names) if name and not is_introduced(name.split()[-1])
-        ]
-        self._names = [model.names[x] for x in self._named]
+        self._witness_of = witness_reader(model)
         self._solver = Solver(model, Settings(branching="activity"))
 
     def decide(self, members: Members, budget: int) -> Ruling:
@@ -78,8 +89,7 @@ class QuickJudge:
         off = [(switch, 0) for member, switch in switches.items() if member not in members]
         ruling = _ask(solver, [*off, *((~switches[member], -1) for member in on)], budget)
         if (solution := solver.board.best) is not None:
-            values = array("q", map(solution.__getitem__, self._named))
-            return ruling._replace(witness=Witness(self._names, values))
+            return ruling._replace(witness=self._witness_of(solution))
         if ruling.verdict is not Verdict.UNSATISFIABLE:
             return ruling
         used = [on[number - len(off)] for number in solver.core if number >= len(off)]
@@ -96,7 +106,7 @@ def _ask(solver: Solver, assumptions: Sequence[Ceiling], budget: int | None) -> 
     if status is Status.UNSATISFIABLE:
         return Ruling(Verdict.UNSATISFIABLE, steps)
     if status is not Status.UNKNOWN:
-        return Ruling(Verdict.SATISFIABLE, steps)
+        return Ruling(Verdict.SATISFIABLE, steps, solution=solver.board.best)
     if solver.warning is not None:
         obstacle = "there is no solution within 64 bits, but some integers have no bounds"
         return Ruling(Verdict.UNDECIDABLE, steps, obstacle=obstacle)

@@ -6,36 +6,45 @@ source text, and what remains is flattened afresh.
 """
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from mzn_kcsat.constraints.basic import Clause
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.explain.flattener import Flattened, Flattener
 from mzn_kcsat.explain.parts import Part, divide, whole_part
 from mzn_kcsat.explain.sources import Sources
-from mzn_kcsat.explain.subject import Citation, Members, Subject, Switchboard
+from mzn_kcsat.explain.subject import Citation, Indices, Members, Subject, Switchboard, plain_names
 from mzn_kcsat.explain.variants import SWITCHES, PartInstance, Variants, in_switch_order
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.model.output import FlatModel
-from mzn_kcsat.toolchain.driver import model_arguments
+from mzn_kcsat.system.files import read_text
+from mzn_kcsat.toolchain.driver import include_arguments, model_arguments
 
 _INCONSISTENT = "model inconsistency detected"
 
 
 class MiniZincSubject(Subject):
     def __init__(
-        self, flattener: Flattener, files: Sequence[str], definitions: Sequence[str]
+        self,
+        flattener: Flattener,
+        files: Sequence[str],
+        definitions: Sequence[str],
+        includes: Sequence[str] = (),
+        labels: Mapping[str, str] | None = None,
     ) -> None:
+        """`labels` says what to call some of the files."""
         super().__init__()
         self._flattener = flattener
         self._models = [file for file in files if file.lower().endswith(".mzn")]
         data = [file for file in files if file not in self._models]
         self._data = model_arguments(data, definitions, flattener.folder)
-        self._whole, files_read = flattener.flatten_and_list_files([*self._models, *self._data])
+        arguments = [*include_arguments(includes), *self._models, *self._data]
+        self._whole, files_read = flattener.flatten_and_list_files(arguments)
         self.is_refuted_by_flattening = _INCONSISTENT in self._whole.messages
-        self._sources = Sources(self._models, files_read)
+        self._sources = Sources(self._models, files_read, labels or {})
         self._variants = Variants(self._sources, flattener.folder)
         self.is_monotone = not self._sources.uses_reflection
         # A member's number is its place here. Whole items come first.
@@ -63,20 +72,44 @@ class MiniZincSubject(Subject):
     def restricted_to(self, members: Members) -> Model:
         return self._parse(self._keeping(members) if members else self._bare()).model
 
-    def switchboard(self, members: Members) -> Switchboard:
+    def switchboard(self, members: Members, switched: Members) -> Switchboard:
         numbers = {self._instances[member]: member for member in members}
-        parts = {instance.part for instance in numbers}
-        # Reified, a global would be decomposed, if it could be flattened at all.
-        light = {part for part in parts if not self._sources.calls_a_global(part.tokens)}
-        switched = in_switch_order([each for each in numbers if each.part in light])
-        model, outputs = self._parse(self._keeping(members, switched))
+        parts = {self._instances[member].part for member in switched}
+        ordered = in_switch_order([each for each in numbers if each.part in parts])
+        model, outputs = self._parse(self._keeping(members, ordered))
         switches = next((output.variables for output in outputs if output.name == SWITCHES), ())
-        if not switches and switched:
+        if not switches and ordered:
             # MiniZinc writes no variables once it has refuted a model.
-            switches = [model.new_boolean() for _ in switched]
-        return Switchboard(
-            model, dict(zip(map(numbers.__getitem__, switched), switches, strict=True))
+            switches = [model.new_boolean() for _ in ordered]
+        by_member = dict(zip(map(numbers.__getitem__, ordered), switches, strict=True))
+        # A part has switches for all of its instances, or for none.
+        for member in sorted(by_member.keys() - switched):
+            model.add(Clause([by_member.pop(member)]))
+        return Switchboard(model, by_member)
+
+    def without_globals(self, members: Members) -> Members:
+        # Reified, a global would be decomposed, if it could be flattened at all.
+        return frozenset(
+            member
+            for group in self.by_source(members)
+            if not self._sources.calls_a_global(self._instances[min(group)].part.tokens)
+            for member in group
         )
+
+    def by_source(self, members: Members) -> list[Members]:
+        groups = defaultdict(list)
+        for member in sorted(members):
+            groups[self._instances[member].part].append(member)
+        return [*map(frozenset, groups.values())]
+
+    def names_of(self, member: int) -> tuple[str, ...]:
+        return plain_names(self._instances[member].name)
+
+    def texts_of(self, members: Members, skipped_file: str | None = None) -> list[str]:
+        """The model with only these members, as MiniZinc that includes none of the user's files."""
+        copies = self._write(members)
+        skipped = [self._variants.copy_of(skipped_file)] if skipped_file else []
+        return [read_text(copy) for copy in copies if copy not in skipped]
 
     def cite(self, members: Members) -> list[Citation]:
         totals = Counter(instance.part for instance in self._instances)
@@ -143,9 +176,12 @@ class MiniZincSubject(Subject):
         return self._declarations
 
     def _keeping(self, members: Members, switched: Sequence[PartInstance] = ()) -> Flattened:
+        return self._flatten(self._write(members, switched))
+
+    def _write(self, members: Members, switched: Sequence[PartInstance] = ()) -> list[str]:
         instances = [self._instances[member] for member in sorted(members)]
         parts = {each.item: self._siblings[each.part] for each in instances}
-        return self._flatten(self._variants.keeping(parts, instances, switched))
+        return self._variants.keeping(parts, instances, switched)
 
     def _flatten(self, copies: list[str]) -> Flattened:
         restore = self._variants.with_original_names
@@ -169,6 +205,5 @@ def _outline(flattened: Flattened) -> list[str]:
     return sorted(line for line in text.splitlines() if line.startswith(("var ", "constraint ")))
 
 
-def _indices(instance: PartInstance) -> str:
-    labels = zip(instance.part.frame.indices, instance.key.split("\t"), strict=False)
-    return ", ".join(f"{index} = {label}" for index, label in labels)
+def _indices(instance: PartInstance) -> Indices:
+    return tuple(zip(instance.part.frame.indices, instance.key.split("\t"), strict=False))

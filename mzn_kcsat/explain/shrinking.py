@@ -108,7 +108,9 @@ class Shrinker:
         if len(candidates) < 2:
             return set()
         try:
-            switchboard = self.subject.switchboard(self._members)
+            switchboard = self.subject.switchboard(
+                self._members, self.subject.without_globals(self._members)
+            )
             candidates = [member for member in candidates if member in switchboard.switches]
             put_off = self._drop_with(QuickJudge(switchboard), candidates) if candidates else set()
         except InternalError:

@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +21,7 @@ Edit = tuple[int, int, str]  # what replaces the text between two offsets
 class SourceFile:
     name: str
     text: str
+    path: Path | None = None
 
     def place_of(self, tokens: Tokens) -> str:
         line = self.text.count("\n", 0, tokens[0].start) + 1
@@ -46,16 +47,18 @@ class SourceFile:
 
 
 class Sources:
-    def __init__(self, models: Sequence[str], files_read: Sequence[Path]) -> None:
+    def __init__(
+        self, models: Sequence[str], files_read: Sequence[Path], labels: Mapping[str, str]
+    ) -> None:
         standard = next((path.parent for path in files_read if path.name == "stdlib.mzn"), None)
         if standard is None:
             raise KcsatError("this version of MiniZinc does not say which files it reads")
         self._libraries = [standard, library_folder("kcsat").resolve()]
-        names = {Path(model).resolve(): model for model in models}
+        names = {Path(model).resolve(): labels.get(model, model) for model in models}
         for path in files_read:
             if not self._is_in_library(path):
                 names.setdefault(path, _short_name(path))
-        self.files = [SourceFile(name, read_text(path)) for path, name in names.items()]
+        self.files = [SourceFile(name, read_text(path), path) for path, name in names.items()]
         self.constraints: list[tuple[SourceFile, Tokens]] = []
         # MiniZinc is given each file by name, so none may include another.
         self.own_includes: list[tuple[SourceFile, Tokens]] = []

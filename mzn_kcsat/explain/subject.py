@@ -1,5 +1,6 @@
 """What the search for a clash needs from a model, whatever its format."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,6 +9,10 @@ from mzn_kcsat.model.model import Model
 
 # A member is a constraint that can be left out, known by a number that its subject gives it.
 Members = frozenset[int]
+# Each loop index, with its value as MiniZinc shows it.
+Indices = tuple[tuple[str, str], ...]
+
+_STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
 
 
 class Switchboard(NamedTuple):
@@ -23,8 +28,13 @@ class Citation(NamedTuple):
     place: str
     lines: Sequence[str]
     # The name and the loop indices of each member. Either may be empty.
-    instances: Sequence[tuple[str, str]]
+    instances: Sequence[tuple[str, Indices]]
     is_every_instance: bool = False
+
+
+def plain_names(shown: str) -> tuple[str, ...]:
+    """`"rest" / "nurse 3"` is two names, the outer one first."""
+    return tuple(re.sub(r'\\(["\\])', r"\1", name) for name in _STRING.findall(shown))
 
 
 class Subject(ABC):
@@ -34,6 +44,8 @@ class Subject(ABC):
     is_refuted_by_flattening = False
     # Where it found that the declarations alone have none.
     inconsistent_declaration: str | None = None
+    # The names of the constraints that count as declarations.
+    kept_names: Sequence[str] = ()
 
     def __init__(self) -> None:
         # Items that should count as several members but could not be divided, with the reason.
@@ -56,8 +68,20 @@ class Subject(ABC):
         """The declarations and these members, with no trace of the others."""
 
     @abstractmethod
-    def switchboard(self, members: Members) -> Switchboard:
-        """The same, with as many switches as are cheap. It guides search, and proves nothing."""
+    def switchboard(self, members: Members, switched: Members) -> Switchboard:
+        """The same, with a switch on each of `switched` that can have one."""
+
+    def without_globals(self, members: Members) -> Members:
+        """Those for which a switch is cheap."""
+        return members
+
+    def by_source(self, members: Members) -> list[Members]:
+        """Grouped by the piece of source text that they come from."""
+        return [members]
+
+    @abstractmethod
+    def names_of(self, member: int) -> tuple[str, ...]:
+        """Those that the modeller gave it, or anything around it."""
 
     @abstractmethod
     def cite(self, members: Members) -> list[Citation]:

@@ -107,6 +107,10 @@ class Variants:
             bodies[part] = body
         return self._write(items, bodies, tables if switched else tables[1:])
 
+    def copy_of(self, path: str) -> str:
+        resolved = Path(path).resolve()
+        return next(str(copy) for file, copy in self._copies.items() if file.path == resolved)
+
     def with_original_names(self, messages: str) -> str:
         for file, copy in self._copies.items():
             messages = messages.replace(str(copy.resolve()), file.name)

@@ -61,6 +61,10 @@ def model_arguments(
     return [*paths, *(word for definition in definitions for word in ("-D", definition))]
 
 
+def include_arguments(folders: Sequence[str]) -> list[str]:
+    return [word for folder in folders for word in ("-I", os.path.abspath(folder))]
+
+
 def flatten(configuration: dict[str, Any], arguments: Sequence[str]) -> str:
     """Return the FlatZinc for a model, with its data, under a solver's library."""
     with temporary_configuration(configuration) as solver:
