@@ -20,12 +20,17 @@ function string: kcsat_label(opt $T: index) = show(index);
 function string: kcsat_label(set of $T: index) = show(index);
 function string: kcsat_label(var opt $T: index) = "{_UNLABELLED}";
 function string: kcsat_label(var set of int: index) = "{_UNLABELLED}";
-function int: kcsat_find(array [int] of string: keys, string: key, int: low, int: high) =
-  if low > high then 0 else
-    let {{ int: middle = (low + high) div 2 }} in
-    if keys[middle] = key then middle
-    elseif keys[middle] < key then kcsat_find(keys, key, middle + 1, high)
-    else kcsat_find(keys, key, low, middle - 1) endif
+"""
+# One function for each table, because passing an array costs MiniZinc time for each element.
+_TABLE = """
+array [int] of string: kcsat_keys_{n} = [{keys}];
+function int: kcsat_find_{n}(string: kcsat_key, int: kcsat_low, int: kcsat_high) =
+  if kcsat_low > kcsat_high then 0 else
+    let {{ int: kcsat_at = (kcsat_low + kcsat_high) div 2 }} in
+    if kcsat_keys_{n}[kcsat_at] = kcsat_key then kcsat_at
+    elseif kcsat_keys_{n}[kcsat_at] < kcsat_key
+    then kcsat_find_{n}(kcsat_key, kcsat_at + 1, kcsat_high)
+    else kcsat_find_{n}(kcsat_key, kcsat_low, kcsat_at - 1) endif
   endif;
 """
 
@@ -98,10 +103,8 @@ class Variants:
                 position = "kcsat_at" if part.frame.generators else "1"
                 body = f"({SWITCHES}[{offsets[part]} + {position}] -> {body})"
             if part.frame.generators:
-                table = f"kcsat_keys_{number}"
-                literals = ", ".join(map(_literal, keys[part]))
-                tables.append(f"array [int] of string: {table} = [{literals}];")
-                search = f"kcsat_find({table}, {self._key(item, part)}, 1, {len(keys[part])})"
+                tables.append(_TABLE.format(n=number, keys=", ".join(map(_literal, keys[part]))))
+                search = f"kcsat_find_{number}({self._key(item, part)}, 1, {len(keys[part])})"
                 body = f"if kcsat_at = 0 then true else {body} endif"
                 body = f"(let {{ int: kcsat_at = {search} }} in {body})"
             bodies[part] = body
