@@ -11,7 +11,7 @@ from functools import partial
 from typing import Literal
 
 from mzn_kcsat.api.arguments import items, string
-from mzn_kcsat.api.inquiries import Inquiry, RepairedModel
+from mzn_kcsat.api.investigation import Investigation, RepairedModel
 from mzn_kcsat.api.options import seconds_of
 from mzn_kcsat.api.values import ModelWithOutput, Solution, read_solution
 from mzn_kcsat.backends.threads import prepare_thread
@@ -85,7 +85,7 @@ def find_clash(
 
     Those with a name in `keep` are taken as given. A time limit is in seconds.
     """
-    return clash_from(*_inquiry(model, keep).shrink(partial(_within, seconds_of(time_limit))))
+    return clash_from(*_investigation(model, keep).shrink(partial(_within, seconds_of(time_limit))))
 
 
 def find_repair(
@@ -95,7 +95,9 @@ def find_repair(
 
     Those with a name in `keep` are never dropped. A time limit is in seconds.
     """
-    return repair_from(*_inquiry(model, keep).repair(partial(_within, seconds_of(time_limit))))
+    return repair_from(
+        *_investigation(model, keep).repair(partial(_within, seconds_of(time_limit)))
+    )
 
 
 def clash_from(shrinker: Shrinker | None, stop: str) -> Clash:
@@ -136,15 +138,15 @@ def _value(label: str) -> int | str:
     return int(label) if label.removeprefix("-").isdecimal() else label
 
 
-def _inquiry(model: Model, keep: str | Iterable[str]) -> Inquiry:
+def _investigation(model: Model, keep: str | Iterable[str]) -> Investigation:
     if not isinstance(model, ModelWithOutput) or model.recipe is None:
         raise KcsatError("this needs a MiniZinc model, from read_model or parse_minizinc")
     names = [keep] if isinstance(keep, str) else items(keep, "keep")
     kept = [string(name, "a name to keep") for name in names]
     log = logging.getLogger("mzn_kcsat").info
     if isinstance(model, RepairedModel):
-        return Inquiry(model.original, kept, log, gone=model.gone)
-    return Inquiry(model.recipe, kept, log)
+        return Investigation(model.original, kept, log, gone=model.gone)
+    return Investigation(model.recipe, kept, log)
 
 
 def _within(seconds: float, work: Callable[[], None]) -> str:

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from mzn_kcsat.api.diagnosis import FINDINGS, Clash, Repair, clash_from, repair_from
-from mzn_kcsat.api.inquiries import Inquiry
+from mzn_kcsat.api.investigation import Investigation
 from mzn_kcsat.api.recipe import Recipe
 from mzn_kcsat.api.values import Solution
 from mzn_kcsat.cli.models import with_model
@@ -48,8 +48,8 @@ def explain(time_limit: int, as_json: bool, **arguments: Any) -> None:
     The exit code is 0 for a minimal set, 3 if the model is satisfiable, 4 for a set that may not
     be minimal, and 5 if time ran out before any was found.
     """
-    inquiry = _inquiry("explained", **arguments)
-    clash = clash_from(*inquiry.shrink(partial(until_stopped, time_limit=time_limit)))
+    investigation = _investigation("explained", **arguments)
+    clash = clash_from(*investigation.shrink(partial(until_stopped, time_limit=time_limit)))
     if as_json:
         _exit_with_json(clash, constraints=[*map(asdict, clash.constraints)])
     click.echo(clash)
@@ -64,8 +64,8 @@ def repair(time_limit: int, as_json: bool, **arguments: Any) -> None:
     The exit code is 0 for the fewest, 3 if the model is satisfiable, 4 if fewer might do, 5 if
     time ran out before any repair was found, and 6 if there is none.
     """
-    inquiry = _inquiry("repaired", **arguments)
-    found = repair_from(*inquiry.repair(partial(until_stopped, time_limit=time_limit)))
+    investigation = _investigation("repaired", **arguments)
+    found = repair_from(*investigation.repair(partial(until_stopped, time_limit=time_limit)))
     if as_json:
         solution = None if found.solution is None else dict(found.solution)
         dropped = [*map(asdict, found.dropped)]
@@ -76,14 +76,14 @@ def repair(time_limit: int, as_json: bool, **arguments: Any) -> None:
     sys.exit(_EXIT_CODES[found.status])
 
 
-def _inquiry(
+def _investigation(
     done: str,
     model: str,
     data: Sequence[str],
     definitions: Sequence[str],
     keep: Sequence[str],
     verbose: bool,
-) -> Inquiry:
+) -> Investigation:
     started = time.monotonic()
     is_minizinc = needs_flattening(model, data, definitions)
     if model.lower().endswith((".wcsp", ".cp", ".cnf", ".dimacs")):
@@ -94,7 +94,7 @@ def _inquiry(
             click.echo(f"% {time.monotonic() - started:.1f} s: {message}", err=True)
 
     source = Recipe(model, [model, *data], (), (), definitions) if is_minizinc else model
-    return Inquiry(source, keep, log)
+    return Investigation(source, keep, log)
 
 
 def _exit_with_json(answer: Clash | Repair, **fields: object) -> NoReturn:

@@ -9,7 +9,7 @@ import pytest
 
 import mzn_kcsat as kcsat
 from mzn_kcsat.api.diagnosis import repair_from
-from mzn_kcsat.api.inquiries import Inquiry
+from mzn_kcsat.api.investigation import Investigation
 from mzn_kcsat.explain import repairing
 from mzn_kcsat.explain.report import Outcome, report_repair
 
@@ -118,8 +118,8 @@ def test_a_repair_of_flatzinc_drops_as_few_as_brute_force(seed, tmp_path):
     rules = [
         Rule(c, {None: lambda x, c=c, xs=xs: meanings[c](*(x[n] for n in xs))}) for c, xs in calls
     ]
-    inquiry = Inquiry(str(tmp_path / "m.fzn"), ["r0"], lambda _: None)
-    repair = repair_from(*inquiry.repair(lambda work: work() or ""))
+    investigation = Investigation(str(tmp_path / "m.fzn"), ["r0"], lambda _: None)
+    repair = repair_from(*investigation.repair(lambda work: work() or ""))
     assert len(repair.dropped) == repair.bound == fewest(rules, ["r0"])
     x = [repair.solution[f"x{n}"] for n in range(SIZE)]
     assert violated(rules, x) == {(each.name, None) for each in repair.dropped}
@@ -140,7 +140,7 @@ def test_a_search_that_is_cut_short_gives_a_true_repair_and_says_so(tmp_path):
             work()
         return "Time ran out"
 
-    repairer, stop = Inquiry(str(tmp_path / "m.fzn"), [], stop_at_once).repair(run)
+    repairer, stop = Investigation(str(tmp_path / "m.fzn"), [], stop_at_once).repair(run)
     assert isinstance(repairer, repairing.Repairer)
     outcome, text = report_repair(repairer, stop)
     assert outcome is Outcome.NOT_PROVED_MINIMAL

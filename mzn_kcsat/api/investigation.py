@@ -34,7 +34,7 @@ class RepairedModel(ModelWithOutput):
         self.original, self.gone = original, gone
 
 
-class Inquiry(NamedTuple):
+class Investigation(NamedTuple):
     source: Recipe | str  # or the path of a FlatZinc file
     keep: Sequence[str]
     log: Callable[[str], None]
