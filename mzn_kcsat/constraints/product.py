@@ -5,6 +5,8 @@ The bounds of a product lie at the corners of its factors' ranges: -2..3 times 4
 other factor.
 """
 
+from math import isqrt
+
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.constraints.extremum import Extremum, encoded_size
 from mzn_kcsat.constraints.functions import Operation, function
@@ -27,9 +29,12 @@ class Product(Operation):
         yield self.result, product_domain(domains[self.left], domains[self.right])
         if self.left == self.right:
             yield self.result, NATURALS
+            if domains[self.result].is_bounded:
+                root = isqrt(max(domains[self.result].max, 0))
+                yield self.left, Domain.between(-root, root)
         result = domains[self.result]
         for factor, other in ((self.left, self.right), (self.right, self.left)):
-            if factor == other or 0 not in domains[other] or 0 not in result:
+            if 0 not in domains[other] or 0 not in result:
                 yield factor, Domain.between(-result.magnitude, result.magnitude)
 
     def decompose(self, d: PrimitiveBuilder) -> None:

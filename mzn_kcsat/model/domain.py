@@ -9,6 +9,8 @@ from mzn_kcsat.system.limits import MAX_VALUE
 
 # Marks a side without a bound. No sum, product or quotient with values brings it back into range.
 INFINITY = 2**256
+# A domain with more values than this is too wide to go through, or to creep through.
+WIDE = 100_000
 
 
 class Domain:

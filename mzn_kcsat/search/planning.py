@@ -13,6 +13,7 @@ from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.backends.strategy import Order
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.model.domain import WIDE
 from mzn_kcsat.model.guidance import Guidance
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
     from mzn_kcsat.backends.base import Backend
     from mzn_kcsat.encoding.cnf import FullEncoding
 
-# Propagators cope with unbounded integers, so bounding them is worth little time.
-_LAZY_CASE_BUDGET = 10_000
 _MOST_THREADS = 64
 
 
@@ -47,10 +46,10 @@ def make_plan(model: Model, settings: Settings, statistics: dict[str, int]) -> P
 
 
 def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> Plan | None:
-    if problem is not None and not all(domain.is_bounded for domain in problem.domains):
-        from mzn_kcsat.presolve.ranges import bound_by_cases
+    if problem is not None and any(domain.size > WIDE for domain in problem.domains):
+        from mzn_kcsat.presolve.wide import presolve_wide
 
-        problem = bound_by_cases(problem, _LAZY_CASE_BUDGET)
+        problem = presolve_wide(problem)
     if problem is None:
         return None
 

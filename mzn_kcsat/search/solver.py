@@ -282,6 +282,8 @@ class Solver:
     def _conclude(self, board: Board, given_count: int) -> Generator[array[int], None, None]:
         # A thread may have posted more while it was being stopped.
         yield from self._news(board)
+        if board.exhaustion is Exhaustion.IN_RANGE and _leaves_nothing_beyond(self.model, board):
+            board.exhaust()
         if board.exhaustion is Exhaustion.IN_RANGE:
             kind = "other" if board.objective is None else "better"
             found = "no solution" if board.best is None else f"no {kind} solution"
@@ -296,6 +298,15 @@ class Solver:
                 kernel = self._kernel_in_use
                 self.core = kernel.given_core() if kernel else [*range(given_count)]
             self.status = Status.UNSATISFIABLE
+
+
+def _leaves_nothing_beyond(model: Model, board: Board) -> bool:
+    """Asking for a better cost than the best one found often bounds every variable."""
+    from mzn_kcsat.presolve.wide import has_only_modest_solutions
+
+    if board.best_objective is None:
+        return False
+    return has_only_modest_solutions(model, as_constraint((board.cost, board.best_cost - 1)))
 
 
 def _unbounded_names(model: Model) -> str:

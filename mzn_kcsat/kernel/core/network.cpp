@@ -1,6 +1,6 @@
 #include "core/network.hpp"
 
-#include <unordered_map>
+#include "core/creeping.hpp"
 
 namespace kcsat {
 
@@ -99,7 +99,10 @@ bool Network::follow_change(BoundChange change) {
     }
     const std::size_t count = ++changes_in_round_;
     const bool has_doubled = (count & (count - 1)) == 0;
-    return count < kFirstCycleSearch || !has_doubled || !refute_creeping_cycle();
+    if (count < kFirstCycleSearch || !has_doubled) return true;
+    const Shortcut shortcut = cut_creeping_short(state_, propagators_, count / 2);
+    if (shortcut == Shortcut::Jump) changes_in_round_ = 0;
+    return shortcut != Shortcut::Conflict;
 }
 
 Propagator* Network::next_scheduled() {
@@ -178,42 +181,6 @@ bool Network::apply_range() {
         if (propagator->needs_range_) schedule(*propagator);
     }
     return true;
-}
-
-// With x >= y + 1 and y >= x, the bounds creep up by one each time round until a domain is empty,
-// which may take 2^63 steps. So follow the latest change back through its causes. If they are all
-// differences, and return to a variable with offsets that add up to more than zero, fail at once.
-bool Network::refute_creeping_cycle() {
-    struct Step {
-        Wide offset_so_far;
-        std::size_t premises_so_far;
-    };
-    std::unordered_map<Index, Step> visited;
-    std::vector<Atom> premises;
-    Explanation why(state_, premises);
-    Wide offset = 0;
-    for (Index index = size_of(state_.changes()) - 1; index != kNone;) {
-        const BoundChange& change = state_.changes()[index];
-        const auto [step, is_new] =
-            visited.try_emplace(change.x.code, Step{offset, premises.size()});
-        if (!is_new) {
-            if (offset <= step->second.offset_so_far) return false;
-            Explanation cycle(state_);
-            for (std::size_t at = step->second.premises_so_far; at < premises.size(); ++at) {
-                cycle.atom(premises[at]);
-            }
-            state_.fail(cycle.reason());
-            return true;
-        }
-        const Reason reason = state_.event(change.position).reason;
-        if (reason.kind != Reason::Kind::Lazy) return false;
-        const std::optional<Difference> difference = propagators_[reason.index]->as_difference(
-            state_, {reason.detail, change.position, change.after}, why);
-        if (!difference) return false;
-        offset += difference->offset;
-        index = state_.change_before(difference->source, change.position);
-    }
-    return false;
 }
 
 void Network::locate(Lit literal, std::vector<Premise>& premises) const {

@@ -118,7 +118,6 @@ private:
         return !state_.is_true(range_) && propagator.needs_range_;
     }
     void clear_queues();
-    bool refute_creeping_cycle();
     void explain(Reason reason, Index position, Wide needed, std::vector<Premise>& premises);
     void locate(Lit literal, std::vector<Premise>& premises) const;
 

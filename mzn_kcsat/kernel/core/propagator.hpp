@@ -44,6 +44,7 @@
 
 #include <optional>
 #include <stdexcept>
+#include <vector>
 
 #include "core/state.hpp"
 
@@ -66,10 +67,19 @@ struct Question {
     Wide needed;     // for a bound: the part of it that the conflict relies on
 };
 
-// An inference read as `x >= source + offset`.
-struct Difference {
-    IntVar source;
-    Wide offset;
+// The sum of the terms, whose coefficients are positive, is at most the bound.
+struct SumBound {
+    struct Term {
+        Wide coefficient;
+        IntVar x;
+    };
+    std::vector<Term> terms;
+    Wide bound = 0;
+
+    // low + offset <= high
+    static SumBound between(IntVar low, Wide offset, IntVar high) {
+        return {{{1, low}, {1, -high}}, -offset};
+    }
 };
 
 // Cheaper queues are emptied first.
@@ -92,11 +102,11 @@ public:
                          Explanation& /*why*/) const {
         throw std::logic_error("a propagator gave a lazy reason that it cannot explain");
     }
-    // Restates a lazy inference as a difference that holds under the premises put in `why`. It lets
-    // the network refute cycles such as x < y, y < x without stepping through the domains.
-    virtual std::optional<Difference> as_difference(const State& /*state*/, Question /*question*/,
-                                                    Explanation& /*why*/) const {
-        return std::nullopt;
+    // Restates a lazy inference about a bound as bounds on sums, of which one at least holds under
+    // the premises put in `why`; none if it cannot. See core/creeping.hpp for their use.
+    virtual std::vector<SumBound> as_sums(const State& /*state*/, Question /*question*/,
+                                          Explanation& /*why*/) const {
+        return {};
     }
     // Whether clause minimisation can afford to ask for explanations.
     virtual bool explains_cheaply(Index /*detail*/) const { return true; }

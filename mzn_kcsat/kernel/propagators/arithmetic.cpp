@@ -183,6 +183,21 @@ public:
             why.at_least(other, low(other)).at_most(z_, (1 - needed) * low(other) - 1);
         }
     }
+    // With one factor taken at a bound, the product is linear in the other.
+    std::vector<SumBound> as_sums(const State& state, Question question,
+                                  Explanation& why) const override {
+        const auto width = [&](IntVar x) { return state.ub(x) - state.lb(x); };
+        Index side = width(factors_[0]) < width(factors_[1]) ? 1 : 0;
+        if (question.detail >= kFactorRaised) side = question.detail % 2;
+        const IntVar factor = factors_[side];
+        const IntVar other = factors_[1 - side];
+        if (question.detail == kProductRaised || question.detail >= kFactorLowered) {
+            why.lb(other);
+            return {{{{state.lb(other), factor}, {1, -z_}}, 0}};
+        }
+        why.ub(other);
+        return {{{{state.ub(other), -factor}, {1, z_}}, 0}};
+    }
     bool holds(const Assignment& values) const override {
         return values[factors_[0]] * values[factors_[1]] == values[z_];
     }

@@ -56,11 +56,11 @@ public:
         const Wide other = std::max<Wide>(1 - offset_ - bound, state.root_lb(lifted));
         why.at_least(lifted, other).at_least(kept, 1 - offset_ - other);
     }
-    std::optional<Difference> as_difference(const State& /*state*/, Question question,
-                                            Explanation& why) const override {
-        if (question.detail == kConflict) return std::nullopt;
+    std::vector<SumBound> as_sums(const State& /*state*/, Question question,
+                                  Explanation& why) const override {
+        if (question.detail == kConflict) return {};
         why.literal(control_);
-        return Difference{source(question), offset_};
+        return {SumBound::between(x_, offset_, y_)};
     }
     bool holds(const Assignment& values) const override {
         return !values[control_] || values[x_] + offset_ <= values[y_];
@@ -157,31 +157,20 @@ public:
         explain_sum(state, terms_, bound_, question, why);
     }
 
-    std::optional<Difference> as_difference(const State& state, Question question,
-                                            Explanation& why) const override {
-        if (question.detail == kConflict || !terms_[question.detail].variable.is_integer) return {};
-        const Sum coefficient = terms_[question.detail].coefficient;
-        Index source = kNone;
-        Index latest = 0;
-        for (Index at = 0; at < terms_.size(); ++at) {
-            const Term& term = terms_[at];
-            if (at == question.detail || !term.variable.is_integer) continue;
-            const Index change = state.change_before(term.variable.integer(), question.position);
-            if (change != kNone && change >= latest) {
-                source = at;
-                latest = change;
+    std::vector<SumBound> as_sums(const State& state, Question question,
+                                  Explanation& why) const override {
+        if (question.detail == kConflict) return {};
+        why.literal(control_);
+        SumBound row{{}, bound_};
+        for (const Term& term : terms_) {
+            if (term.variable.is_integer) {
+                row.terms.push_back({term.coefficient, term.variable.integer()});
+            } else if (state.is_true(term.variable.literal())) {
+                why.literal(term.variable.literal());
+                row.bound -= term.coefficient;
             }
         }
-        if (source == kNone || terms_[source].coefficient != coefficient) return std::nullopt;
-        Sum room = bound_;
-        why.literal(control_);
-        for (Index at = 0; at < terms_.size(); ++at) {
-            if (at == question.detail || at == source) continue;
-            const Value low = low_before(state, terms_[at].variable, question.position);
-            room -= terms_[at].coefficient * low;
-            why.atom(terms_[at].variable.at_least(low));
-        }
-        return Difference{terms_[source].variable.integer(), -floor_divide(room, coefficient)};
+        return {row};
     }
 
     bool explains_cheaply(Index /*detail*/) const override {

@@ -59,6 +59,13 @@ public:
             if (at != question.detail) why.at_most(arguments_[at], bound - 1);
         }
     }
+    std::vector<SumBound> as_sums(const State& /*state*/, Question /*question*/,
+                                  Explanation& /*why*/) const override {
+        std::vector<SumBound> cases;
+        cases.reserve(arguments_.size());
+        for (const IntVar x : arguments_) cases.push_back(SumBound::between(result_, 0, x));
+        return cases;
+    }
     bool explains_cheaply(Index /*detail*/) const override {
         return arguments_.size() <= kCheapToExplain;
     }
@@ -128,11 +135,22 @@ public:
             why.literal(option.selected).at_least(source(question.detail), question.needed);
         }
     }
-    std::optional<Difference> as_difference(const State& /*state*/, Question question,
-                                            Explanation& why) const override {
-        if (question.detail == kNone || question.detail % kInferences == kExcluded) return {};
-        why.literal(options_[question.detail / kInferences].selected);
-        return Difference{source(question.detail), 0};
+    std::vector<SumBound> as_sums(const State& state, Question /*question*/,
+                                  Explanation& why) const override {
+        for (const Option& option : options_) {
+            if (!state.is_true(option.selected)) continue;
+            why.literal(option.selected);
+            return {SumBound::between(option.x, 0, result_)};
+        }
+        std::vector<SumBound> cases;
+        for (const Option& option : options_) {
+            if (state.is_false(option.selected)) {
+                why.literal(~option.selected);
+            } else {
+                cases.push_back(SumBound::between(option.x, 0, result_));
+            }
+        }
+        return cases;
     }
     bool explains_cheaply(Index detail) const override {
         return detail != kNone || options_.size() <= kCheapToExplain;

@@ -1,18 +1,11 @@
-"""Complete search, by branch and bound: after each solution, ask for a better one.
-
-Asking for one unit less each time can take as many solutions as the objective has values. So while
-improvements come easily it leaps: it assumes a cost that is lower by twice the last gain, as in
-galloping search. A leap that is refuted raises the floor, and one that is too hard is shortened.
-"""
+"""Complete search, by branch and bound: after each solution, ask or leap for a better one."""
 
 from mzn_kcsat.backends.base import Step
 from mzn_kcsat.backends.strategy import Phase, Strategy
+from mzn_kcsat.search.tactics.leaps import Leaps
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Turn, Workbench
-from mzn_kcsat.system.limits import MAX_VALUE
 
-# A leap gets this many conflicts before a shorter one is tried.
-_LEAP_CONFLICTS = 200
 _LEAST_CONFLICTS = 10
 
 
@@ -21,7 +14,7 @@ class Descent(Tactic):
         super().__init__(bench)
         self.name = name
         self._strategy = strategy
-        self._leap = 0
+        self._leaps = Leaps(bench)
 
     def turn(self, work: int) -> Turn:
         bench, board, backend = self.bench, self.board, self.bench.backend
@@ -35,30 +28,13 @@ class Descent(Tactic):
         conflicts, best = backend.conflicts() + _LEAST_CONFLICTS, self._best_cost()
         # A turn that met no conflict has learnt nothing, and its dive would only be repeated.
         while bench.work() < end or (backend.conflicts() < conflicts and self._best_cost() == best):
-            if self._leap > 1:
-                yield from self._try_leap(work)
+            if self._leaps.is_due:
+                yield from self._leaps.attempt(4 * work)
                 continue
             before = self._best_cost()
             step = yield from bench.attempt(max(end - bench.work(), work // 4))
             if step is Step.SOLUTION and before is not None:
-                self._leap = 2 * (before - board.best_cost)
+                self._leaps.follow(before - board.best_cost)
 
     def _best_cost(self) -> int | None:
         return None if self.board.best_objective is None else self.board.best_cost
-
-    def _try_leap(self, work: int) -> Turn:
-        bench, board, backend = self.bench, self.board, self.bench.backend
-        before = board.best_cost
-        leap = min(self._leap, (before - bench.cost_floor) // 2, before + MAX_VALUE)
-        if leap <= 1:
-            self._leap = 0
-            return
-        backend.assume([(board.cost, before - leap)])
-        step = yield from bench.attempt(4 * work, _LEAP_CONFLICTS)
-        backend.assume()
-        if step is Step.SOLUTION:
-            self._leap = 2 * (before - board.best_cost)
-        elif step is Step.EXHAUSTED:
-            backend.require_at_least(board.cost, before - leap + 1)
-        else:
-            self._leap = leap // 8

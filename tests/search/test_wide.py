@@ -1,0 +1,175 @@
+"""Models whose cost must not depend on the width of their domains."""
+
+import random
+from itertools import product
+
+import pytest
+
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
+from mzn_kcsat.constraints.division import Quotient, Remainder
+from mzn_kcsat.constraints.element import Element
+from mzn_kcsat.constraints.extremum import Absolute, Extremum
+from mzn_kcsat.constraints.product import Product
+from mzn_kcsat.model.domain import INTEGERS, Domain
+from mzn_kcsat.model.guidance import Branching, Choice, Selection
+from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.status import Status
+from support.oracle import optimum, solve_all
+
+BAND = 2  # how far apart x and y may be
+
+
+def random_function(rng, model, x, y, switch):
+    """A new variable that stays close to x and y, and its value in terms of theirs."""
+    k, shift = rng.randint(2, 5), rng.randint(-3, 3)
+
+    def new(define):
+        result = model.new_variable(Domain.between(-(10**7), 10**7))
+        model.add(define(result))
+        return result
+
+    def total(terms, constant=0):
+        weights, variables = zip(*terms, strict=True)
+        return new(lambda r: Linear((*weights, -1), (*variables, r), EQUAL, -constant))
+
+    options = (x, total([(1, y)], shift))
+    match rng.randrange(8):
+        case 0:
+            return new(lambda r: Extremum(options, r, True)), lambda x, y, s: max(x, y + shift)
+        case 1:
+            return new(lambda r: Extremum(options, r, False)), lambda x, y, s: min(x, y + shift)
+        case 2:
+            return new(lambda r: Absolute(options[1], r)), lambda x, y, s: abs(y + shift)
+        case 3:
+            quotient = new(lambda r: Quotient(x, model.constant(k), r))
+            return total([(k, quotient)]), lambda x, y, s: x // k * k
+        case 4:
+            remainder = new(lambda r: Remainder(y, model.constant(k), r))
+            return total([(1, x), (-1, remainder)]), lambda x, y, s: x - y % k
+        case 5:
+            index = total([(1, switch)], 1)
+            return new(lambda r: Element(index, options, r)), lambda x, y, s: (x, y + shift)[s]
+        case 6:
+            return new(lambda r: Product(x, switch, r)), lambda x, y, s: x * s
+    return total([(1, y), (shift, switch)]), lambda x, y, s: y + shift * s
+
+
+def creeping_model(seed, top):
+    """Nearly parallel constraints, with the values of x in all solutions."""
+    rng, model = random.Random(seed), Model()
+    x, y = (model.new_variable(Domain.between(0, top)) for _ in range(2))
+    switch = model.new_boolean()
+    for sign in (1, -1):
+        model.add(Linear((sign, -sign), (x, y), AT_MOST, BAND))
+    points = [(a, a + d, s) for a in range(top + 1) for d in range(-BAND, BAND + 1) for s in (0, 1)]
+    points = [point for point in points if 0 <= point[1] <= top]
+    for _ in range(rng.randint(2, 3)):
+        (u, f), (v, g) = (random_function(rng, model, x, y, switch) for _ in range(2))
+        a = rng.choice([1, 2, 300, 500])
+        b = a + rng.choice([-1, 1]) * (a > 2)
+        limit = (a - b) * rng.randint(0, top) + a * rng.randint(-2, 1)
+        model.add(Linear((a, -b), (u, v), AT_MOST, limit))
+        points = [point for point in points if a * f(*point) - b * g(*point) <= limit]
+    return model, x, [point[0] for point in points]
+
+
+def test_shortcuts_through_creeping_keep_the_extremes():
+    for seed in range(120):
+        model, x, values = creeping_model(seed, 900)
+        for pick in (min, max):
+            model.objective = Objective(x, pick is max)
+            assert optimum(model, encoding="lazy") == pick(values, default=None), seed
+
+
+def test_slowly_converging_bounds_jump_to_their_limit():
+    model = Model()
+    x, y = (model.new_variable(Domain.between(0, 10**12)) for _ in range(2))
+    model.add(Linear((-1, 1), (x, y), AT_MOST, -1))
+    model.add(Linear((10**9 - 1, -(10**9)), (x, y), AT_MOST, 0))
+    model.objective = Objective(x, False)
+    solver = Solver(model, Settings())
+    assert list(solver.solutions())[-1][x] == 10**9
+    assert solver.statistics()["propagations"] < 10_000
+
+
+def test_parity_is_refuted_where_the_equations_are_conditional():
+    model = Model()
+    x, y, z = (model.new_variable(Domain.between(0, 10**15)) for _ in range(3))
+    switch = model.new_boolean()
+    model.add(Linear((1, -6), (x, y), EQUAL, 0))
+    model.add(Linear((1, -4), (x, z), EQUAL, 1, switch))
+    model.add(Linear((1, -9), (x, z), EQUAL, 2, ~switch))
+    solver = Solver(model, Settings())
+    assert not list(solver.solutions())
+    assert solver.statistics()["propagations"] < 10_000
+
+
+def unbounded_polytope(seed):
+    """No constraint bounds a variable alone, but all solutions lie within -6..6."""
+    rng, model = random.Random(seed), Model()
+    xs = [model.new_variable(INTEGERS) for _ in range(3)]
+    rows = [Linear(signs, xs, AT_MOST, rng.randint(3, 6)) for signs in product((1, -1), repeat=3)]
+    for _ in range(rng.randint(0, 2)):
+        weights = [rng.randint(-4, 4) for _ in xs]
+        rows.append(Linear(weights, xs, rng.choice([EQUAL, EQUAL, AT_MOST]), rng.randint(-4, 4)))
+    model.constraints += rows
+    points = [(1, *point) for point in product(range(-6, 7), repeat=3)]
+    return model, [point for point in points if all(row.holds(point) for row in rows)]
+
+
+def test_unbounded_integers_are_bounded_by_equations_and_the_relaxation():
+    for seed in range(60):
+        model, points = unbounded_polytope(seed)
+        assert solve_all(model) == points, seed
+
+
+def test_large_moduli_are_combined_without_search():
+    model = Model()
+    t = model.new_variable(Domain.between(0, 10**18))
+    moduli, secret = (999_983, 1_000_003, 10_007), 9_876_543_210_987_654
+    for modulus in moduli:
+        model.add(Remainder(t, model.constant(modulus), model.constant(secret % modulus)))
+    period = moduli[0] * moduli[1] * moduli[2]
+    assert [each[t] for each in solve_all(model)] == [*range(secret % period, 10**18, period)]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_dense_equations_with_a_planted_solution_are_solved(seed):
+    rng, model = random.Random(seed), Model()
+    xs = [model.new_variable(INTEGERS) for _ in range(6)]
+    planted = [rng.randint(-1000, 1000) for _ in xs]
+    for _ in range(rng.randint(1, 6)):
+        weights = [rng.randint(-99, 99) for _ in xs]
+        model.add(Linear(weights, xs, EQUAL, sum(map(int.__mul__, weights, planted))))
+    solver = Solver(model, Settings())
+    assert next(iter(solver.solutions()))
+    assert solver.statistics()["failures"] < 10
+
+
+def test_optimum_over_an_unbounded_cone_is_proved():
+    model = Model()
+    x, y, cost = (model.new_variable(INTEGERS) for _ in range(3))
+    model.add(Linear((-7, -10), (x, y), AT_MOST, -12))
+    model.add(Linear((-10, 3), (x, y), AT_MOST, -4))
+    model.add(Linear((20, 9, -1), (x, y, cost), EQUAL, 0))
+    model.objective = Objective(cost, False)
+    points = product(range(-20, 20), repeat=2)
+    costs = [20 * x + 9 * y for x, y in points if 7 * x + 10 * y >= 12 and 10 * x - 3 * y >= 4]
+    assert optimum(model) == min(costs)
+
+
+def test_annotated_search_leaps_and_still_chooses_among_the_optima():
+    model = Model()
+    a, b, total = (model.new_variable(Domain.between(0, top)) for top in (10**9, 10**9, 10**10))
+    model.add(Linear((1, 1, -1), (a, b, total), EQUAL, 0))
+    model.add(Linear((2, 2), (a, b), AT_MOST, 3 * 10**9))
+    model.objective = Objective(total, True)
+    model.guidance.branchings.append(Branching([a, b], Selection.INPUT_ORDER, Choice.MIN))
+    solver = Solver(model, Settings(all_solutions=True))
+    found = list(solver.solutions())
+    assert solver.status is Status.OPTIMAL
+    assert [each[total] for each in found[:5]] == [0, 1, 2, 3, 4]
+    assert (found[-1][a], found[-1][b]) == (5 * 10**8, 10**9)
+    assert len(found) < 200
