@@ -10,6 +10,7 @@ from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.scheduler import Entry
 from mzn_kcsat.search.tactics.descent import Descent
 from mzn_kcsat.search.tactics.exhaustive import Exhaustive
+from mzn_kcsat.search.tactics.local_search import LocalSearch
 from mzn_kcsat.search.tactics.relaxation import Relaxation
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Workbench
@@ -30,11 +31,12 @@ class Shares(NamedTuple):
     cores: float = 0
     neighbourhoods: float = 0
     relaxation: float = 0
+    local_search: float = 0
 
 
-_ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4)
+_ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4, local_search=0.2)
 _PROVER = Shares(annotated=0.6, focused=1, cores=0.3)
-_IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4)
+_IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4, local_search=0.4)
 _BY_THREAD = (_PROVER, _IMPROVER, _ALL_ROUND)
 _CLAUSAL = Shares(stable=1, focused=1, neighbourhoods=0.5)
 
@@ -75,6 +77,8 @@ def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> lis
         tactics += _optimisers(problem, bench)
     if problem is not None and shares.relaxation:
         tactics.append(Relaxation(bench, problem))
+    if problem is not None and shares.local_search and not bench.board.lists_solutions:
+        tactics.append(LocalSearch(bench, problem))
     return [Entry(each, share) for each in tactics if (share := getattr(shares, each.name))]
 
 

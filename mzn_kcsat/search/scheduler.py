@@ -8,7 +8,7 @@ bound. Turns are measured in work, never in time, so a seed fixes the whole run.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mzn_kcsat.search.tactics.tactic import Tactic
@@ -54,7 +54,7 @@ class Scheduler:
         bench = self._bench
         now, has_first_floor = 0.0, bench.board.objective is None
         while True:
-            entry = min((e for e in self._entries if e.tactic.is_ready()), key=lambda e: e.due)
+            entry = min(self._candidates(), key=lambda e: e.due)
             tactic, now = entry.tactic, max(now, entry.due)
             bench.origin = tactic.name
             if tactic.needs_backend:
@@ -72,6 +72,12 @@ class Scheduler:
             entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)
             between_turns()
             yield
+
+    def _candidates(self) -> Iterator[Entry]:
+        is_led = any(entry.tactic.is_leading() for entry in self._entries)
+        for entry in self._entries:
+            if not (is_led and entry.tactic.needs_backend) and entry.tactic.is_ready():
+                yield entry
 
     def _gap(self, tactic: Tactic) -> _Gap:
         board = self._bench.board

@@ -55,6 +55,7 @@ def hidden_clique():
     variables = [model.new_variable(Domain.between(1, 5)) for _ in range(5)]
     for pair in combinations(variables, 2):
         model.add(Linear((1, -1), pair, UNEQUAL, 0))
+    model.add(Linear((1, -1), (model.new_variable(Domain.between(2, 6)), variables[0]), EQUAL, 1))
     return model
 
 
@@ -99,7 +100,9 @@ def turns_with_all():
     return optimise_all(Rehearsal(first_turn=200))
 
 
-@pytest.mark.parametrize("name", ["stable", "focused", "cores", "neighbourhoods", "relaxation"])
+@pytest.mark.parametrize(
+    "name", ["stable", "focused", "cores", "neighbourhoods", "relaxation", "local_search"]
+)
 def test_optima_without_a_tactic(name):
     assert turns_with_all()[name] > 0
     assert optimise_all(Rehearsal(lambda other: other != name, first_turn=200))[name] == 0

@@ -233,6 +233,16 @@ def _disjunctive(strict, is_optional, draw):
     return Call(f"disjunctive{strict}", _tasks(draw, is_optional, draw.randint(-1, 1)), meaning)
 
 
+@calls(alternative=())
+def _alternative(draw):
+    def meaning(start, duration, starts, durations):
+        chosen = [pair for pair in zip(starts, durations, strict=True) if pair[0] is not None]
+        return chosen == [(start, duration)] if chosen else (start, duration) == (None, 0)
+
+    span = draw.integer(0, 2), draw.integer(0, 2)
+    return Call("alternative", (*span, *_tasks(draw, True, 0)[:2]), meaning)
+
+
 @calls(diffn=("",), diffn_nonstrict=("_nonstrict",))
 def _diffn(nonstrict, draw):
     def meaning(*sides):

@@ -84,6 +84,7 @@ void bind_search(nb::module_& module) {
         .def("reset_weights", &Search::reset_weights)
         .def("set_ceiling", &Search::set_ceiling)
         .def("mend", &Search::mend, Unlocked())
+        .def("wander", &Search::wander, Unlocked())
         .def("conclude", &Search::conclude, Unlocked())
         .def(
             "anneal",

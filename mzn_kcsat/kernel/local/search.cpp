@@ -15,6 +15,7 @@ constexpr Index kLongestTabu = 4;
 constexpr double kCostAsTieBreaker = 0.05;
 constexpr double kConcludingGrowth = 1.15;
 constexpr double kWeightGrowth = 0.05;
+constexpr double kFirm = 20;
 constexpr double kHeaviest = 1e100;
 constexpr double kLightest = 0.2;  // in temperatures
 constexpr double kLeastShare = 0.03;
@@ -37,6 +38,10 @@ Search::Search(Description description, std::uint64_t seed)
 
 void Search::reset_weights(double weight) {
     for (const Index node : graph_.required()) graph_.set_weight(node, weight / units_[node]);
+    // A variable is simply kept under the ceiling.
+    for (const Index goal : walker_.goals()) {
+        if (graph_.formula(goal).kind == Kind::Variable) graph_.set_weight(goal, kFirm * weight);
+    }
     graph_.recount_penalty();
     graph_.spend(graph_.required().size());
 }
@@ -101,14 +106,33 @@ bool Search::mend(std::uint64_t work) {
     bool has_solved = false;
     for (const std::uint64_t end = graph_.work() + work; graph_.work() < end;) {
         const std::vector<Index>& violated = graph_.violated();
-        if (violated.empty()) {
-            has_solved = true;
-            if (has_ceiling_) lower_ceiling();
-            if (violated.empty()) break;
-        }
+        if (is_done(has_solved)) break;
         const Index node = violated[random_.below(size_of(violated))];
         if (take_best_move(node, true)) continue;
         graph_.set_weight(node, graph_.weight(node) + 1 / units_[node]);
+    }
+    return has_solved || graph_.violated().empty();
+}
+
+bool Search::is_done(bool& has_solved) {
+    if (!graph_.violated().empty()) return false;
+    has_solved = true;
+    if (has_ceiling_) lower_ceiling();
+    return graph_.violated().empty();
+}
+
+bool Search::wander(double temperature, std::uint64_t work) {
+    walker_.set_outlook(kEndless, 0, temperature);
+    bool has_solved = false;
+    for (const std::uint64_t end = graph_.work() + work;
+         graph_.work() < end && !is_done(has_solved);) {
+        const std::vector<Index>& violated = graph_.violated();
+        if (!walker_.try_mending(violated[random_.below(size_of(violated))], false)) continue;
+        if (walker_.energy_change() <= -temperature * std::log(1 - random_.fraction())) {
+            walker_.keep();
+        } else {
+            walker_.undo();
+        }
     }
     return has_solved || graph_.violated().empty();
 }

@@ -1,8 +1,11 @@
-// Two ways to choose among moves. Both lower an energy: the weighted violations, plus the cost.
+// Three ways to choose among moves. All lower an energy: the weighted violations, plus the cost.
 //
 // Mending takes the best of a few moves that bear on one violated constraint. When none helps, the
 // violated constraints gain weight, until the landscape tilts enough to leave (breakout; Morris,
 // 1993). It finds a first solution, and better ones when the cost is given a ceiling.
+//
+// Wandering leaves the weights alone, and takes one such move by chance, as annealing does (focused
+// Metropolis search; Seitz, Alava and Orponen, 2005). It does better on large, even problems.
 //
 // Annealing takes any move that lowers the energy, and one that raises it by d with the probability
 // exp(-d / temperature) (Kirkpatrick, Gelatt and Vecchi, 1983). Each weight rises while its
@@ -31,8 +34,9 @@ public:
     void reset_weights(double weight);
     // While there is a ceiling, the cost counts as a constraint. Each solution lowers it.
     void set_ceiling(bool is_on);
-    // Both return whether they have reached a solution. `mend` is for equal weights to start with.
+    // These return whether they have reached a solution. The first two start from equal weights.
     bool mend(std::uint64_t work);
+    bool wander(double temperature, std::uint64_t work);
     // From a state of annealing, at the least cost that it can. It leaves the weights as they were.
     bool conclude(double temperature, std::uint64_t work);
     // `tolerance` is about the share of the time for which a tight constraint is violated.
@@ -49,6 +53,7 @@ private:
     bool take_best_move(Index node, bool takes_ties);
     bool is_tabu(const Move& move) const;
     void lower_ceiling();
+    bool is_done(bool& has_solved);
     void adapt_weights(double temperature, double tolerance);
     void adapt_shares();
     Index draw_way();

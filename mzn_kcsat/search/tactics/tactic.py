@@ -22,6 +22,10 @@ class Tactic(ABC):
     def is_ready(self) -> bool:
         return True
 
+    def is_leading(self) -> bool:
+        """If so, the tactics that need the back end wait, which puts off its loading."""
+        return False
+
     def promise(self) -> float:
         """A factor for the share of the work that it gets while it makes no progress."""
         return 1
