@@ -24,7 +24,7 @@ LAYERS = [
     {"search"},
     {"paper", "compare", "explain"},
     {"api"},
-    {"cli", "__init__"},
+    {"cli", "cpmpy", "__init__"},
 ]
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 

@@ -19,7 +19,7 @@ from mzn_kcsat.errors import InputError
 from mzn_kcsat.options.table import OPTIONS
 
 PINNED = Path(__file__).with_name("samples") / "surface.txt"
-MODULES = ["", ".consistency", ".paper", ".dimacs.text", ".dimacs.drat"]
+MODULES = ["", ".consistency", ".cpmpy", ".paper", ".dimacs.text", ".dimacs.drat"]
 # Of these classes, the manual promises no more.
 PARTLY_PUBLIC = {"Model": {"names"}, "Cnf": {"variable_count", "clauses"}, "InputError": {"place"}}
 

@@ -67,6 +67,7 @@ class Request(NamedTuple):
     keys: Sequence[str] = ()  # one for each of its demands
     every: bool = False  # whether all solutions are wanted
     work: float = math.inf
+    shrinks_core: bool = True
 
 
 def request_of(cells: Cells, fix: Values | None, hint: Values | None) -> Request:
@@ -181,6 +182,8 @@ class Search(Iterator[Solution]):
                 demands, budget = self._request.question.demands, Budget(deadline=self._deadline)
                 for core in self._inquiry.cores(demands, self._solver, budget):
                     self._core = core
+                    if not self._request.shrinks_core:
+                        break
 
         if time.monotonic() < self._deadline:
             try:
