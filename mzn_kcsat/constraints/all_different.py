@@ -14,7 +14,7 @@ from itertools import combinations
 from mzn_kcsat.constraints.basic import UNEQUAL
 from mzn_kcsat.constraints.predicates import predicate
 from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
-from mzn_kcsat.model.constraint import Assignment, Constraint
+from mzn_kcsat.model.constraint import TRUE, Assignment, Constraint
 from mzn_kcsat.model.model import Model
 
 
@@ -45,6 +45,7 @@ class AllDifferent(Constraint):
         by_value = literals <= context.limits.distinct_literals
         if by_value:
             encode_distinct_values(context, self.variables)
+            context.distinct_sets.append((self, TRUE, self.variables))
         if not by_value or len(self.variables) > 2:
             context.record("distinct_bounds", by_value, self.variables)
 

@@ -6,14 +6,15 @@ which they no longer fit. The decomposition limits the load at every time, or, i
 long, at the start of every task (Schutt, Feydy, Stuckey and Wallace, CP 2009).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.constraints.edge_finding import find_edges, suits_edge_finding
 from mzn_kcsat.constraints.predicates import predicate, require_same_length
-from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
+from mzn_kcsat.constraints.room import room_limits
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import (
     FALSE,
     TRUE,
@@ -101,6 +102,15 @@ class Cumulative(Constraint):
         large = [(s, d, r) for s, d, r in tasks if domains[r].max > 0 and not domains[r] & small]
         if suits_edge_finding(context, large):
             find_edges(context, [(s, _time_in_use(context, d, r)) for s, d, r in large])
+        for limit in self._room_limits(context):
+            limit.encode(context)
+
+    def relax(self, rows: RowBuilder) -> None:
+        for limit in self._room_limits(rows):
+            limit.relax(rows)
+
+    def _room_limits(self, builder: LazyBuilder | RowBuilder) -> Iterator[Linear]:
+        return room_limits(builder, self.starts, self.durations, self.demands, self.capacity)
 
     def measure(self, g: GraphBuilder) -> None:
         g.forbid(g.apply("overload", g.nodes_of(self.mentions())))

@@ -6,15 +6,16 @@ With too many tasks for a Boolean a pair, the machine is treated as a cumulative
 capacity 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from mzn_kcsat.constraints.basic import AT_MOST
+from mzn_kcsat.constraints.basic import AT_MOST, Linear
 from mzn_kcsat.constraints.cumulative import Cumulative, time_table
 from mzn_kcsat.constraints.edge_finding import Task, find_edges
 from mzn_kcsat.constraints.predicates import predicate, require_same_length
-from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
+from mzn_kcsat.constraints.room import room_limits
+from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import (
     TRUE,
     Assignment,
@@ -67,6 +68,8 @@ class Disjunctive(Constraint):
         domains = context.domains
         tasks = list(zip(self.starts, self.durations, strict=True))
         find_edges(context, tasks)
+        for limit in self._room_limits(context):
+            limit.encode(context)
         if len(tasks) > context.limits.ordered_tasks:
             time_table(context, Cumulative(self.starts, self.durations, [TRUE] * len(tasks), TRUE))
             # A cumulative ignores tasks of length 0, which a strict disjunctive does not.
@@ -74,6 +77,13 @@ class Disjunctive(Constraint):
                 return
         for one, other in combinations(tasks, 2):
             _order(context, one, other, self.strict)
+
+    def relax(self, rows: RowBuilder) -> None:
+        for limit in self._room_limits(rows):
+            limit.relax(rows)
+
+    def _room_limits(self, builder: LazyBuilder | RowBuilder) -> Iterator[Linear]:
+        return room_limits(builder, self.starts, self.durations, [TRUE] * len(self.starts), TRUE)
 
     def measure(self, g: GraphBuilder) -> None:
         g.forbid(g.apply("overlap", g.nodes_of(self.mentions()), (self.strict,)))

@@ -52,10 +52,12 @@ class Division(Operation):
         d.member(remainder, interval(-INFINITY, 0), ~d.at_least(x, 1))
 
     def encode(self, context: LazyBuilder) -> None:
-        if self.encode_as_table(context):
-            return
         x, y = self.left, self.right
         is_quotient = isinstance(self, Quotient)
+        if not is_quotient and context.domains[y].size == 1 and context.domains[y].min % 2 == 0:
+            context.same_parities.append((x, self.result))
+        if self.encode_as_table(context):
+            return
         if (x, y) in context.divisions:
             known = context.divisions[x, y][0 if is_quotient else 1]
             Linear((1, -1), (known, self.result), EQUAL, 0).encode(context)

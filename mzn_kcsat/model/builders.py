@@ -4,7 +4,7 @@ The builders themselves are in `encoding`, a layer above. Variables and literals
 `model.constraint` describes. A `control` is a literal under which something must hold.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from mzn_kcsat.model.domain import Domain
@@ -27,6 +27,13 @@ class Limits(NamedTuple):
     matrix_cells: int  # cells of a matrix of numbers that each get a literal
     energy_tasks: int  # tasks of a cumulative whose areas are reasoned about
     hidden_pairs: int  # constraints on two variables among which cliques are looked for
+
+
+class Supposition(NamedTuple):
+    """What holds in the solutions where some variable is at least 1."""
+
+    bounds: Callable[[int], tuple[int, int]]  # the least and greatest value of a variable
+    gaps: dict[int, int]  # a given start, plus the gap, is at most the variable
 
 
 class PrimitiveBuilder(Protocol):
@@ -75,6 +82,9 @@ class LazyBuilder(Protocol):
     conditional_inequalities: list[Any]
     unequal_pairs: list[Sequence[int]]
     lookups: list[Any]
+    distinct_sets: list[tuple[Any, int, Sequence[int]]]
+    parities: list[Any]
+    same_parities: list[tuple[int, int]]
     indices: set[int]
     # The quotient and the remainder, by dividend and divisor.
     divisions: dict[tuple[int, int], tuple[int, int]]
@@ -86,6 +96,7 @@ class LazyBuilder(Protocol):
     def equals(self, x: int, value: int) -> int: ...
     def define_at_least(self, literal: int, x: int, bound: int) -> None: ...
     def define_equals(self, literal: int, x: int, value: int) -> None: ...
+    def suppose_positive(self, x: int, start: int) -> Supposition: ...
     def use_values_of(self, variables: Iterable[int]) -> None:
         """Note that single values of these variables, not just their bounds, are reasoned about."""
 
@@ -114,6 +125,7 @@ class RowBuilder(Protocol):
     def at_most(self, terms: Iterable[Term], bound: int, control: int = ...) -> None: ...
     def equation(self, terms: Iterable[Term], total: int) -> None: ...
     def at_least_one(self, literals: Iterable[int]) -> None: ...
+    def suppose_positive(self, x: int, start: int) -> Supposition: ...
     def have_few_values(self, variables: Iterable[int]) -> bool:
         """Ask this before `literals_of`, which makes a literal for each value."""
 

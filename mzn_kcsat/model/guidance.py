@@ -33,6 +33,7 @@ class Guidance:
         self.branchings: list[Branching] = []
         self.restarts: Restarts | None = None
         self.hints: dict[int, int] = {}  # values to try first
+        self.thorough: set[object] = set()  # constraints that are to be propagated in full
         self.ignored: list[str] = []  # what the model asks for in vain, as the user is told
 
     def ignore(self, request: str) -> None:

@@ -5,7 +5,7 @@ A constraint on one variable, such as x <= 4, is absorbed into its domain. One t
 remaining constraint narrows the domains of its variables once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Member, Parity
@@ -27,6 +27,7 @@ class Presolved(NamedTuple):
     domains: list[Domain]
     aliases: dict[int, int]
     constraints: list[Constraint]
+    thorough: Container[object] = ()  # see `Guidance`
 
 
 class _NoSolutionError(Exception):
@@ -65,7 +66,7 @@ class _Presolver:
             for x, domain in constraint.narrow(self.domains):
                 self.narrow(x, domain)
         infer_missing_bounds(kept, self.domains, self.representative, self.narrow)
-        return Presolved(self.domains, self.aliases, kept)
+        return Presolved(self.domains, self.aliases, kept, self.model.guidance.thorough)
 
     def absorb(self, c: Constraint) -> bool:
         """Express a constraint as a domain or an alias, if that is all it says."""

@@ -87,7 +87,19 @@ class Parity(Condition):
             literals.append(either)
         _forbid_even(d, literals, control)
 
+    @property
+    def is_long(self) -> bool:
+        return len(self.literals) > _WIDEST_PARITY
+
     def encode(self, context: LazyBuilder) -> None:
+        is_equation = self.equivalent or self.control == TRUE
+        if is_equation:
+            context.parities.append(self)
+        # A long equation waits, since elimination may do without its clauses.
+        if not (is_equation and self.is_long):
+            self.encode_as_clauses(context)
+
+    def encode_as_clauses(self, context: LazyBuilder) -> None:
         literals = [*self.literals, FALSE, FALSE][: max(2, len(self.literals))]
         while len(literals) > 2:
             partial = context.new_boolean()

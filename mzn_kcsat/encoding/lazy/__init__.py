@@ -18,8 +18,18 @@ def encode(problem: Presolved, encoding: str) -> Context:
     context.source = NO_SOURCE
     if len(context.unequal_pairs) <= context.limits.hidden_pairs:
         cliques.encode_hidden_all_differents(context)
+    if len(problem.constraints) <= context.limits.hidden_pairs:
+        cliques.find_conditional_all_differents(context)
     if len(context.conditional_inequalities) <= context.limits.hidden_pairs:
         cliques.encode_hidden_disjunctives(context)
+    if context.parities or context.same_parities or len(context.halvings) > 2:
+        from mzn_kcsat.encoding.lazy.parities import encode_parities
+
+        encode_parities(context)
+    if context.limits.distinct_literals and (context.distinct_sets or context.value_literals):
+        from mzn_kcsat.encoding.lazy.matchings import encode_matchings
+
+        encode_matchings(context)
     lookups.split_matrix_lookups(context)
     linear.encode_long_sums(context)
     linear.link_values(context)

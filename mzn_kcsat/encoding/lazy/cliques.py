@@ -5,10 +5,10 @@ variables lack values. The global's propagator is added beside the pairs, and se
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mzn_kcsat.constraints.basic import Clause
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
 from mzn_kcsat.constraints.edge_finding import find_edges
 from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.model.constraint import TRUE
@@ -16,6 +16,7 @@ from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.limits import MAX_VALUE
 
 _SMALLEST_CLIQUE = 5
+_FEWEST_PAIRS = _SMALLEST_CLIQUE * (_SMALLEST_CLIQUE - 1) // 2
 # More than this from one variable is the sign of a dense graph with no structure to find.
 _MOST_CLIQUES_EACH = 3
 
@@ -28,20 +29,55 @@ class _Order(NamedTuple):
     later: int
 
 
-def encode_hidden_all_differents(context: Context) -> None:
+def _neighbours(context: Context, pairs: Iterable[Sequence[int]]) -> dict[int, set[int]]:
     neighbours: dict[int, set[int]] = defaultdict(set)
-    for pair in context.unequal_pairs:
+    for pair in pairs:
         x, y = map(context.resolve, pair)
         if x != y and min(x, y) >= 0:
             neighbours[x].add(y)
             neighbours[y].add(x)
-    for clique in _cliques(neighbours):
+    return neighbours
+
+
+def encode_hidden_all_differents(context: Context) -> None:
+    for clique in _cliques(_neighbours(context, context.unequal_pairs)):
+        context.distinct_sets.append((None, TRUE, clique))
         domains = [context.domains[x] for x in clique]
         if all(domain.is_bounded for domain in domains):
             context.record("distinct_bounds", True, clique)
         if len(clique) == domains[0].size and all(domain == domains[0] for domain in domains):
             for value in domains[0]:
                 context.clause(*[context.equals(x, value) for x in clique])
+
+
+def find_conditional_all_differents(context: Context) -> None:
+    """MiniZinc states `b -> all_different(x)` pair by pair, and so do many modellers."""
+    resolve, constraints = context.resolve, context.problem.constraints
+    unequal = {
+        resolve(~c.control if c.relation is EQUAL else c.control): c.variables
+        for c in constraints
+        if type(c) is Linear and c.relation is not AT_MOST and c.equivalent and not c.constant
+        if tuple(c.coefficients) in ((1, -1), (-1, 1))
+        if context.domains[c.variables[0]].size > 1 < context.domains[c.variables[1]].size
+    }
+    implied = defaultdict(list)
+    for c in constraints if len(unequal) >= _FEWEST_PAIRS else ():
+        if type(c) is Clause:
+            for condition, literal in _implications(c):
+                if pair := unequal.get(resolve(literal)):
+                    implied[resolve(condition)].append(pair)
+    for condition, pairs in implied.items():
+        if len(pairs) >= _FEWEST_PAIRS:
+            cliques = _cliques(_neighbours(context, pairs))
+            context.distinct_sets += [(None, condition, clique) for clique in cliques]
+
+
+def _implications(c: Clause) -> Iterator[tuple[int, int]]:
+    literals = c.literals if c.control == TRUE else [~c.control, *c.literals]
+    if len(literals) == 2:
+        yield from ((~literals[0], literals[1]), (~literals[1], literals[0]))
+    if c.equivalent and c.control != TRUE:
+        yield from ((~c.control, ~literal) for literal in c.literals)
 
 
 def encode_hidden_disjunctives(context: Context) -> None:

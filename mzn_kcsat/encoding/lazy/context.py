@@ -7,14 +7,15 @@ from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, TypeVar
 
-from mzn_kcsat.constraints.basic import Linear
+from mzn_kcsat.constraints.basic import EQUAL, Linear, Parity
 from mzn_kcsat.encoding.program import NO_SOURCE, Program
-from mzn_kcsat.model.builders import Limits
-from mzn_kcsat.model.constraint import Constraint
+from mzn_kcsat.model.builders import Limits, Supposition
+from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.presolve.simplify import Presolved, resolve
 
 if TYPE_CHECKING:
     from mzn_kcsat.constraints.element import Lookup
+    from mzn_kcsat.presolve.supposing import Supposer
 
 C = TypeVar("C", bound=Constraint)
 
@@ -51,6 +52,11 @@ class Context(Program):
         # Among these hide cliques that make up global constraints.
         self.unequal_pairs: list[Sequence[int]] = []
         self.conditional_inequalities: list[Linear] = []
+        # Variables that differ if a control is true, after the constraint that says so, if any.
+        self.distinct_sets: list[tuple[Constraint | None, int, Sequence[int]]] = []
+        # These are solved together, modulo 2.
+        self.parities: list[Parity] = []
+        self.same_parities: list[tuple[int, int]] = []
         self.indices: set[int] = set()  # of elements and lookups
         self._by_value: set[int] = set()
         self.divisions: dict[tuple[int, int], tuple[int, int]] = {}
@@ -65,6 +71,26 @@ class Context(Program):
     @cached_property
     def _numbers(self) -> dict[Constraint, int]:
         return dict(zip(self.problem.constraints, count()))
+
+    @cached_property
+    def halvings(self) -> list[Linear]:
+        """Equations such as a + b + c = 2k, once all constraints have been encoded."""
+        return [
+            c
+            for c in (*self.long_sums, *self.short_equations)
+            if c.relation is EQUAL
+            and c.control == TRUE
+            and [abs(a) for a in c.coefficients if a % 2 == 0] == [2]
+        ]
+
+    def suppose_positive(self, x: int, start: int) -> Supposition:
+        return self._supposer.suppose_positive(x, start)
+
+    @cached_property
+    def _supposer(self) -> Supposer:
+        from mzn_kcsat.presolve.supposing import Supposer
+
+        return Supposer(self.problem)
 
     def constraint_at(self, source: int) -> Constraint | None:
         return None if source == NO_SOURCE else self.problem.constraints[source]

@@ -5,15 +5,22 @@ have written their rows, linking rows tie the literals to their integer. For x i
 [x=1] + [x=2] + [x=3] = 1 and x = [x=1] + 2[x=2] + 3[x=3].
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from mzn_kcsat.constraints.basic import EQUAL, Linear
 from mzn_kcsat.encoding.program import Program
-from mzn_kcsat.model.builders import Term
+from mzn_kcsat.model.builders import Supposition, Term
 from mzn_kcsat.model.constraint import FALSE, TRUE
 from mzn_kcsat.presolve.simplify import Presolved
+
+if TYPE_CHECKING:
+    from mzn_kcsat.presolve.supposing import Supposer
 
 _LARGEST_NUMBER = 2**46
 _MOST_VALUE_LITERALS = 20_000  # in one constraint
@@ -38,6 +45,7 @@ class Rows:
         self._nodes: list[int] = []
         self._arcs: list[tuple[int, int, int]] = []
         self._program = program
+        self._problem = problem
         self._aliases = problem.aliases
         self._most_numbers = most_numbers
         self._values: dict[int, dict[int, int]] = defaultdict(dict)
@@ -132,6 +140,15 @@ class Rows:
         # Usually the kernel has one literal for both, and drops this row.
         if known.setdefault(key, literal) != literal:
             self.equation([(1, known[key]), (-1, literal)], 0)
+
+    def suppose_positive(self, x: int, start: int) -> Supposition:
+        return self._supposer.suppose_positive(x, start)
+
+    @cached_property
+    def _supposer(self) -> Supposer:
+        from mzn_kcsat.presolve.supposing import Supposer
+
+        return Supposer(self._problem)
 
     def have_few_values(self, variables: Iterable[int]) -> bool:
         return sum(self.domains[x].size for x in variables) <= _MOST_VALUE_LITERALS

@@ -22,6 +22,7 @@ from mzn_kcsat.formats.flatzinc.syntax import (
     Source,
     Text,
     Type,
+    asks_for_domains,
 )
 from mzn_kcsat.model.domain import INFINITY, Domain, EmptyRange
 
@@ -33,6 +34,7 @@ class Grammar:
     def __init__(self) -> None:
         self.declarations: list[Declaration] = []
         self.calls: list[Call] = []
+        self.thorough_places: set[int] = set()
 
     def p_model(self, p: Any) -> None:
         """model : items goal ';'"""
@@ -64,6 +66,8 @@ class Grammar:
     def p_constraint(self, p: Any) -> None:
         """item : CONSTRAINT NAME '(' list ')' annotations ';'"""
         self.calls.append((p[2], p[4], p.lineno(1)))
+        if asks_for_domains(p[6]):
+            self.thorough_places.add(p.lineno(1))
 
     def p_goal(self, p: Any) -> None:
         """goal : SOLVE annotations SATISFY
@@ -202,7 +206,9 @@ def parse_text(text: str, path: str) -> Source:
         goal = yacc.LRParser(tables, grammar.p_error).parse(lexer=lexer)
     except ItemError as error:
         raise InputError(f"{path}:{lexer.line()}", str(error)) from None
-    return Source(path, f"{path}:", grammar.declarations, grammar.calls, goal)
+    return Source(
+        path, f"{path}:", grammar.declarations, grammar.calls, goal, None, grammar.thorough_places
+    )
 
 
 if __name__ == "__main__":

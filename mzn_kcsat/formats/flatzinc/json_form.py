@@ -14,6 +14,7 @@ from mzn_kcsat.formats.flatzinc.syntax import (
     Source,
     Text,
     Type,
+    asks_for_domains,
 )
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.json_text import TOO_DEEP, line_of, load_json
@@ -34,6 +35,7 @@ class _Place:
 def parse_json(text: str, path: str) -> Source:
     root = load_json(text, path, real=Float)
     calls: list[Call] = []
+    thorough_places = set()
     place, number = _Place(), 0
     try:
         version = _field(root, "version", str, "1.0")
@@ -48,6 +50,8 @@ def parse_json(text: str, path: str) -> Source:
             calls.append(
                 (_field(item, "id", str), _expressions(_field(item, "args", list)), number)
             )
+            if asks_for_domains(_field(item, "ann", list, [])):
+                thorough_places.add(number)
     except ItemError as error:
         line = line_of(text, *place.steps, *[number - 1] * bool(number))
         raise InputError(
@@ -62,7 +66,9 @@ def parse_json(text: str, path: str) -> Source:
             return line_of(text, "arrays" if name in arrays else "variables", name)
         return line_of(text, "solve")
 
-    return Source(path, f"{path}: constraint ", declarations, calls, goal, find_line)
+    return Source(
+        path, f"{path}: constraint ", declarations, calls, goal, find_line, thorough_places
+    )
 
 
 def _field(item: Any, key: str, kind: type, default: Any = _REQUIRED) -> Any:

@@ -50,8 +50,9 @@ _PLAIN_TYPE = re.compile(
     rf"(?:array \[1\.\.(\d{{1,9}})\] of )?(var )?(?:(bool)|(set of )?(?:int|({_SET})))", re.ASCII
 )
 # The arguments are scalars; or two arrays and scalars, as in a sum; or any other mixture.
+# Annotations are dropped, so a global with `:: domain` is not plain.
 _PLAIN_CONSTRAINT = re.compile(
-    rf"constraint ({_NAME})\((?:({_WORDS})\)"
+    rf"constraint (?!kcsat_[^:\n]*:[^\n]*domain)({_NAME})\((?:({_WORDS})\)"
     rf"|(?:({_NAME})|\[({_WORDS})\]),\[({_WORDS})\],({_WORDS})\)"
     rf"|((?:(?:{_ARGUMENT})(?:,(?!\))|(?=\))))+)\))"
     rf"(?: ?:: ?{_NAME}(?:\({_NAME}\))?)*;\n",

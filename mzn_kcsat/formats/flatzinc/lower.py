@@ -46,6 +46,9 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
         raise fault_in(source, cause, place, name) from None
     declarations.name_wide_variables()
     _lower_calls(source, scope)
+    if places := source.thorough_places:
+        lowered = zip(model.constraints, model.origins, strict=False)
+        model.guidance.thorough = {c for c, place in lowered if place in places}
     model.lowered_count = len(model.constraints)
     goal = source.goal
     try:

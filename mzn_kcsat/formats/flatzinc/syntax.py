@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple, TypeAlias
 
 from mzn_kcsat.constraints.predicates import ItemError as ItemError
@@ -63,6 +63,7 @@ class Source(NamedTuple):
     goal: Goal
     # For JSON: the line of a constraint by its place, or of a declaration by its name.
     find_line: Callable[[int, str], int] | None = None
+    thorough_places: Collection[int] = ()  # of the calls with `:: domain`
 
     def locate(self, place: int) -> str:
         return f"{self.place_prefix}{place}" if place else self.path
@@ -72,6 +73,10 @@ class Source(NamedTuple):
         if self.find_line is None:
             return self.locate(place)
         return f"{self.path}:{self.find_line(place, name)}" + f": constraint {place}" * bool(place)
+
+
+def asks_for_domains(annotations: Sequence[Expression]) -> bool:
+    return "domain" in annotations or "domain_propagation" in annotations
 
 
 NUMERAL = r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|[0-9]+)"
