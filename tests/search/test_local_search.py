@@ -167,7 +167,7 @@ MODELS = {
     ),
     "inverse": (
         """array [N] of var N: at; array [N] of var N: who; constraint inverse(at, who)
-        \\ at[2] = 3;
+        /\\ at[2] = 3;
         constraint who[1] != 4; solve minimize sum (p in 1..6) (far[who[p], who[p + 1]]);""",
         False,
         False,
