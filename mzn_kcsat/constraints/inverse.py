@@ -4,7 +4,7 @@ The literals [forward[i] = j] and [backward[j] = i] are made equivalent. Each va
 value, so that alone keeps the values of each array distinct.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from mzn_kcsat.constraints.all_different import relax_distinct
@@ -49,21 +49,29 @@ class Inverse(Constraint):
         if len(self.forward) != len(self.backward):
             d.clause()
             return
-        d.reserve(len(self.forward) ** 2)
-        for i, x in enumerate(self.forward, self.forward_first):
-            for j, y in enumerate(self.backward, self.backward_first):
-                d.member(y, interval(i, i), d.equals(x, j), equivalent=True)
+        d.reserve(sum(d.domains[x].size for x in self.mentions()) // 2)
+        for i, x, j, y in self._pairs(d.domains):
+            d.member(y, interval(i, i), d.equals(x, j), equivalent=True)
 
     def encode(self, context: LazyBuilder) -> None:
         if len(self.forward) != len(self.backward):
             context.clause()
             return
         context.use_values_of(self.mentions())
+        for i, x, j, y in self._pairs(context.domains):
+            there, back = context.equals(x, j), context.equals(y, i)
+            context.clause(~there, back)
+            context.clause(there, ~back)
+
+    def _pairs(self, domains: Domains) -> Iterator[tuple[int, int, int, int]]:
+        """Each i and j, with their variables, where either variable can take the other's index."""
+        partners = [set(domains[x]) for x in self.forward]
+        for j, y in enumerate(self.backward, self.backward_first):
+            for i in domains[y]:
+                partners[i - self.forward_first].add(j)
         for i, x in enumerate(self.forward, self.forward_first):
-            for j, y in enumerate(self.backward, self.backward_first):
-                there, back = context.equals(x, j), context.equals(y, i)
-                context.clause(~there, back)
-                context.clause(there, ~back)
+            for j in sorted(partners[i - self.forward_first]):
+                yield i, x, j, self.backward[j - self.backward_first]
 
     def relax(self, rows: RowBuilder) -> None:
         if not relax_distinct(rows, self.forward):

@@ -6,6 +6,7 @@ system is solved exactly, and so is refuted, or fixes variables, or is restated 
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from mzn_kcsat.constraints.basic import EQUAL, Linear, Member
 from mzn_kcsat.constraints.division import Division, Quotient
@@ -21,6 +22,7 @@ from mzn_kcsat.system.limits import MAX_VALUE
 MODEST = interval(-(2**40), 2**40)
 
 _BUDGET = 1_000_000
+_MOST_EQUATIONS = 2000
 _LARGEST_ROW = 2**58  # its sum over unbounded integers still fits the kernel's 124 bits
 
 
@@ -28,7 +30,8 @@ def implied_by_equations(problem: Presolved) -> list[Constraint] | None:
     """None if there is no solution."""
     domains, solver = problem.domains, SystemSolver(_BUDGET)
     implied: list[Constraint] = []
-    for system in _systems(_without_definitions(list(_wide_equations(problem)))):
+    equations = list(islice(_wide_equations(problem), _MOST_EQUATIONS))
+    for system in _systems(_without_definitions(equations)):
         unknowns = {x for equation in system for x in equation.terms}
         # Search fixes narrow variables first, and then wide ones in the order of their numbers.
         variables = sorted(

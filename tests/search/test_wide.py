@@ -7,7 +7,7 @@ import pytest
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.constraints.division import Quotient, Remainder
-from mzn_kcsat.constraints.element import Element
+from mzn_kcsat.constraints.element import Element, Lookup
 from mzn_kcsat.constraints.extremum import Absolute, Extremum
 from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.model.domain import INTEGERS, Domain
@@ -16,6 +16,7 @@ from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
+from support.flatzinc import listed, solution_values
 from support.oracle import optimum, solve_all
 
 BAND = 2  # how far apart x and y may be
@@ -173,3 +174,38 @@ def test_annotated_search_leaps_and_still_chooses_among_the_optima():
     assert [each[total] for each in found[:5]] == [0, 1, 2, 3, 4]
     assert (found[-1][a], found[-1][b]) == (5 * 10**8, 10**9)
     assert len(found) < 200
+
+
+def test_long_lookups_agree_with_a_scan():
+    for seed in range(8):
+        rng, model = random.Random(seed), Model()
+        size = rng.randint(10_100, 11_000)
+        entries = [rng.randint(-9000, 9000) + at * (seed % 3 - 1) * 20 for at in range(size)]
+        index = model.new_variable(Domain.between(1, size) - Domain.between(700, 720))
+        low = rng.choice(entries)
+        result = model.new_variable(Domain.between(low, low + 50))
+        model.add(Lookup(index, entries, result))
+        rows = [(1, at, entries[at - 1]) for at in model.domains[index]]
+        wanted = [row for row in rows if low <= row[2] <= low + 50]
+        assert solve_all(model, check_explanations=True) == wanted, seed
+
+
+def test_walks_with_wide_labels_accept_the_same_words():
+    for seed in range(30):
+        rng = random.Random(seed)
+        spans = [sorted(rng.sample(range(-400, 400), 2)) for _ in range(4)]
+        ends = sorted({end + step for span in spans for end in span for step in (-1, 0, 1)})
+        sources, targets, costs = [1, 1, 2, 3], [2, 3, 0, 0], [0, 1, 0, 2]
+        labels = listed(f"{low}..{high}" for low, high in spans)
+        text = "".join(f"var -999..999: {x} :: output_var;" for x in "xyc")
+        text += "".join(f"constraint set_in({x}, {set(ends)});" for x in "xy")
+        text += (
+            f"constraint kcsat_walk([x, y], {sources}, {labels}, {targets}, {costs}, 1, {{0}}, c);"
+        )
+        wanted = [
+            (x, y, costs[edge] + costs[edge + 2])
+            for x, y, edge in product(ends, ends, (0, 1))
+            if spans[edge][0] <= x <= spans[edge][1]
+            and spans[edge + 2][0] <= y <= spans[edge + 2][1]
+        ]
+        assert solution_values(text + "solve satisfy;") == sorted(wanted), seed

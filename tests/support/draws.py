@@ -77,6 +77,9 @@ class Draw(random.Random):
     def integers(self, length, low, high, first=1):
         return Array([self.integer(low, high) for _ in range(length)], first)
 
+    def among(self, length, values, first=1):
+        return Array([self._term(written(set(values)), values) for _ in range(length)], first)
+
     def booleans(self, length, first=1):
         return Array([self.boolean() for _ in range(length)], first)
 

@@ -5,7 +5,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 from operator import le, lt
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import networkx
 from support.draws import Array, Matrix
 
 CALLS = {}
+FAR_APART = (-7, 2, 10**9)
 
 
 class Call(NamedTuple):
@@ -164,6 +165,43 @@ def _value_precede(draw):
 
     xs = draw.integers(draw.length(), 0, 2, draw.first())
     return Call("value_precede", (draw.randint(0, 3), draw.randint(0, 2), xs), meaning)
+
+
+@calls(value_precede_chain_int=((0, 1, 2, 3),), wide_value_precede_chain=(FAR_APART,))
+def _value_precede_chain(values, draw):
+    def meaning(chain, xs):
+        return all(b not in xs or a in xs[: xs.index(b)] for a, b in pairwise(chain))
+
+    chain = Array(draw.sample(values, draw.length(1, 3)), draw.first())
+    xs = draw.among(draw.length(1), values, draw.first())
+    return Call("value_precede_chain", (chain, xs), meaning)
+
+
+@calls(nvalue=((0, 1, 2),), wide_nvalue=(FAR_APART,))
+def _value_count(values, draw):
+    xs = draw.among(draw.length(), values, draw.first())
+    return Call("nvalue", (draw.integer(0, 3), xs), lambda count, xs: count == len(set(xs)))
+
+
+@calls(wide_bin_packing=())
+def _wide_bin_packing(draw):
+    def meaning(capacity, bins, weights):
+        pairs = list(zip(bins, weights, strict=True))
+        return all(sum(w for other, w in pairs if other == bin) <= capacity for bin in bins)
+
+    bins = draw.among(draw.length(1), FAR_APART)
+    return Call("bin_packing", (draw.randint(0, 4), bins, draw.numbers(len(bins), 0, 3)), meaning)
+
+
+@calls(roots=(True,), range=(False,))
+def _image(is_roots, draw):
+    def meaning(xs, places, image):
+        if is_roots:
+            return places == {i for i, x in xs.by_index().items() if x in image}
+        return image == {xs[i - 1] for i in places}
+
+    arguments = (draw.set(), draw.set())
+    return Call("roots" if is_roots else "range", (draw.integers(2, 1, 3), *arguments), meaning)
 
 
 @calls(inverse=())

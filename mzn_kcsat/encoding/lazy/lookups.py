@@ -1,7 +1,8 @@
 """Chooses the form of each lookup in an array of numbers, once every constraint has been seen.
 
 If single values of the result matter elsewhere, the lookup is a table of index and result. If not,
-a propagator on the result's bounds is enough. A large matrix is looked up in two steps.
+a propagator on the result's bounds is enough. A large matrix is looked up in two steps, and a very
+long array by the bounds of its index.
 """
 
 from __future__ import annotations
@@ -15,6 +16,8 @@ from mzn_kcsat.model.domain import Domain
 
 if TYPE_CHECKING:
     from mzn_kcsat.constraints.element import Lookup
+
+_MOST_POSITIONS = 10_000  # that get a literal each
 
 
 def split_matrix_lookups(context: Context) -> None:
@@ -37,7 +40,11 @@ def split_matrix_lookups(context: Context) -> None:
     for c in context.each_of(context.lookups):
         index, result = aliases.get(c.index, c.index), aliases.get(c.result, c.result)
         is_large = index in equations and domains[index].size > context.limits.matrix_cells
-        if not is_large or result in indexing or not _split(context, c, equations[index], rows):
+        if is_large and result not in indexing and _split(context, c, equations[index], rows):
+            continue
+        if domains[index].size > _MOST_POSITIONS and not context.uses_values_of(result):
+            context.record("long_lookup", c.index, c.result, c.entries)
+        else:
             whole.append(c)
     context.use_values_of([c.index for c in whole])
     context.lookups = whole

@@ -14,6 +14,8 @@ namespace kcsat {
 
 namespace {
 
+constexpr std::size_t kLargePermutation = 500;
+
 // Hall intervals (Puget, AAAI 1998). By rising upper bound, each variable takes the least free
 // value from its lower bound on. A run of taken values that ends at the current upper bound is
 // full.
@@ -118,6 +120,13 @@ void post_distinct_values(Network& network, const std::vector<IntVar>& variables
     }
     if (takers.size() < variables.size()) return network.mark_refuted();
     const bool is_permutation = takers.size() == variables.size();
+    if (is_permutation && variables.size() > kLargePermutation) {
+        // Making the literals value by value, as below, would miss the cache each time.
+        for (const IntVar x : variables) {
+            network.report_effort(variables.size());
+            for (const Value value : state.values(x)) state.equals(x, value);
+        }
+    }
     for (const auto& [value, candidates] : takers) {
         if (candidates.size() == 1 && !is_permutation) continue;
         std::vector<Lit> literals;

@@ -57,18 +57,23 @@ public:
     // makes deep trees. With saved phases the small steps are kept, as they give shorter proofs.
     Atom decision_on(Index variable) const {
         const IntVar x = state_.meaning(variable).x;
-        if (source_ != Phase::Saved && state_.role(variable) != Role::Plain &&
-            !state_.value_literals(x).empty()) {
+        if (state_.role(variable) == Role::Plain) return Atom::of(literal_for(variable));
+        const std::size_t values = state_.value_literals(x).size();
+        if (values > (source_ == Phase::Saved ? kManyValues : 0)) {
             if (const Value wanted = value_for(x); state_.can_be(x, wanted)) {
                 if (wanted == state_.lb(x)) return Atom::at_most(x, wanted);
                 if (wanted == state_.ub(x)) return Atom::at_least(x, wanted);
                 if (const auto equal = state_.find_equals(x, wanted)) return Atom::of(*equal);
             }
+            if (values > kManyValues) return Atom::at_most(x, state_.lb(x));
         }
         return Atom::of(literal_for(variable));
     }
 
 private:
+    // An integer with more value literals than this always takes a value in one decision.
+    static constexpr std::size_t kManyValues = 500;
+
     struct Snapshot {
         std::vector<std::uint8_t> booleans;
         std::vector<Value> integers;

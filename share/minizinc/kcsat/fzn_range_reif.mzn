@@ -1,0 +1,5 @@
+include "kcsat_images.mzn";
+
+predicate fzn_range_reif(
+  array [int] of var int: xs, var set of int: places, var set of int: image, var bool: b
+) = b <-> kcsat_is_image(xs, places, image);
