@@ -81,7 +81,7 @@ class QuickJudge:
         model, self._switches = switchboard
         model.objective = None
         self._witness_of = witness_reader(model)
-        self._solver = Solver(model, Settings(branching="activity"))
+        self._solver = Solver(model, Settings(free_search=True))
 
     def decide(self, members: Members, budget: int) -> Ruling:
         solver, switches = self._solver, self._switches

@@ -9,7 +9,7 @@ from mzn_kcsat.explain.shrinking import Shrinker
 from mzn_kcsat.explain.subject import Citation, Indices, Members, Subject
 
 # Beyond this, a loop that is in the clash as a whole is not spelt out.
-_MOST_OF_A_WHOLE_LOOP = 30
+_MOST_OF_A_WHOLE_LOOP = 10
 
 
 class Outcome(IntEnum):

@@ -182,18 +182,24 @@ def _sift(
     # With each chunk, the other half of one that could not be dropped, and the ruling on that.
     pending: list[tuple[Sequence[int], Sequence[int], Ruling | None]]
     pending = [([m], (), None) for m in candidates] if singly else [(candidates, (), None)]
+    stayed_in_a_row = 0
     while pending:
         chunk, other_half, ruling = pending.pop()
         if not (chunk := [member for member in chunk if member in members]):
+            continue
+        earlier, later = chunk[: len(chunk) // 2], chunk[len(chunk) // 2 :]
+        if 1 < len(chunk) <= stayed_in_a_row:  # where so many are needed, it will hardly all go
+            pending += [(earlier, (), None), (later, (), None)]
             continue
         rest = members.difference(chunk)
         if ruling is None or not members.isdisjoint(other_half):
             ruling = judge(rest)
         if ruling.verdict is Verdict.UNSATISFIABLE:
             members = rest if ruling.core is None else ruling.core
+            stayed_in_a_row = 0
             yield members, None, ruling
         elif len(chunk) == 1:
+            stayed_in_a_row += 1
             yield members, chunk[0], ruling
         else:
-            earlier, later = chunk[: len(chunk) // 2], chunk[len(chunk) // 2 :]
             pending += [(earlier, later, ruling), (later, (), None)]
