@@ -21,7 +21,8 @@ class Distances:
 
     def __init__(self, inquiry: Inquiry, question: Question, worst: int | None) -> None:
         """`worst` is the worst objective value that is allowed."""
-        self._settings = inquiry.settings._replace(proof=None)
+        # A target or a gap speaks of the objective, not of a distance.
+        self._settings = inquiry.settings._replace(proof=None, target=None, gap=0)
         self._model = model = inquiry.model.copy()
         model.constraints += inquiry.added
         # The annotations were written for another objective.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from mzn_kcsat.api.arguments import items, string
 from mzn_kcsat.api.investigation import Investigation, RepairedModel
 from mzn_kcsat.api.options import seconds_of
 from mzn_kcsat.api.values import ModelWithOutput, Solution, read_solution
+from mzn_kcsat.api.watching import LOGGER
 from mzn_kcsat.backends.threads import prepare_thread
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.explain.repairing import Repairer
@@ -143,7 +143,7 @@ def _investigation(model: Model, keep: str | Iterable[str]) -> Investigation:
         raise KcsatError("this needs a MiniZinc model, from read_model or parse_minizinc")
     names = [keep] if isinstance(keep, str) else items(keep, "keep")
     kept = [string(name, "a name to keep") for name in names]
-    log = logging.getLogger("mzn_kcsat").info
+    log = LOGGER.info
     if isinstance(model, RepairedModel):
         return Investigation(model.original, kept, log, gone=model.gone)
     return Investigation(model.recipe, kept, log)

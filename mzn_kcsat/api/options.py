@@ -37,6 +37,9 @@ class SolvingOptions(EncodingOptions, total=False):
     restarts: Literal["auto", "luby", "glue", "always", "never"]
     proof: Path | None
     check_explanations: bool
+    gap: float | None
+    target: int | None
+    stall: float | timedelta | None
 
 
 def settings_from(given: Mapping[str, Any], allowed: frozenset[str]) -> Settings:
@@ -61,6 +64,13 @@ def _checked(option: Option, value: object) -> Any:
         return value
     if option.placeholder == "FILE":
         return None if value is None else file_name(value, name)
+    if option.placeholder == "TIME":
+        seconds = seconds_of(value, name)
+        return 0 if seconds == math.inf else math.ceil(1000 * seconds)
+    if option.placeholder in ("FRACTION", "VALUE") and value is None:
+        return option.default
+    if option.placeholder == "FRACTION":
+        return _fraction(value, name)
     if isinstance(value, bool):
         raise wrong_type(name, "an integer", value)
     if option.least is None:
@@ -68,13 +78,21 @@ def _checked(option: Option, value: object) -> Any:
     return integer(value, name, option.least)
 
 
-def seconds_of(time_limit: object) -> float:
+def _fraction(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise wrong_type(name, "a number or None", value)
+    if value < 0 or not value < 1:
+        raise KcsatError(f"{name} must be a fraction from 0 to below 1, such as 0.05")
+    return float(value)
+
+
+def seconds_of(time_limit: object, name: str = "time_limit") -> float:
     """Infinity if there is no limit."""
     if time_limit is None:
         return math.inf
     seconds: Any = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     if isinstance(seconds, bool) or not isinstance(seconds, Real):
-        raise wrong_type("time_limit", "a number of seconds, a timedelta or None", seconds)
+        raise wrong_type(name, "a number of seconds, a timedelta or None", seconds)
     if seconds <= 0 or seconds != seconds:
-        raise KcsatError("time_limit must be above 0; None is no limit")
+        raise KcsatError(f"{name} must be above 0; None is no limit")
     return float(seconds) if seconds < _LONGEST_SECONDS else math.inf

@@ -17,13 +17,15 @@ from mzn_kcsat.api.by_hand import Csp, as_model
 from mzn_kcsat.api.cells import Cells, Values
 from mzn_kcsat.api.options import SolvingOptions, seconds_of, settings_from
 from mzn_kcsat.api.values import Solution, SolutionReader, read_solution
+from mzn_kcsat.api.watching import Watcher
 from mzn_kcsat.backends.threads import prepare_thread
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.search.inquiry import Inquiry, Question
+from mzn_kcsat.search.patience import gap_between
 from mzn_kcsat.search.solver import Budget
 from mzn_kcsat.search.status import Status as Status
-from mzn_kcsat.system.stopping import call_until
+from mzn_kcsat.system.stopping import INTERRUPTED, OUT_OF_TIME, call_until
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -44,6 +46,11 @@ class Result:
     warning: str | None = field(repr=False)  # why a search that ended has no verdict
     # If there is no solution: keys of `fix` that clash, none of which can be left out.
     core: list[str] | None = field(default=None, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """From the objective to the bound, as a fraction of the objective."""
+        return gap_between(self.objective, self.bound)
 
     def __getitem__(self, name: str) -> Any:
         if self.solution is None:
@@ -90,6 +97,9 @@ class Search(Iterator[Solution]):
         self._request = request
         budget = Budget(request.work, self._deadline)
         self._solver, self._found = inquiry.ask(request.question, budget, request.every)
+        self._watcher = Watcher(self._started)
+        self._solver.on_step = self._watcher.look
+        self._time_limit = self._deadline  # which `close` leaves as it is
         self._core: tuple[list[int], bool] | None = None  # with whether it is minimal
         self._reader = SolutionReader(inquiry.model)
         self._last_read: tuple[array[int], Solution] | None = None
@@ -157,10 +167,13 @@ class Search(Iterator[Solution]):
         with self._turn:
             # A signal handler can get here in the midst of a step, after which search will end.
             if not self._is_searching:
-                self._ended = self._ended or time.monotonic()
+                is_first_close, self._ended = self._ended is None, self._ended or time.monotonic()
                 self._release()
                 # Its solver may go on to other questions.
                 self._inquiry, self._solver = None, self._solver.snapshot()
+                if is_first_close:
+                    is_late = self._ended >= self._time_limit
+                    self._watcher.sum_up(self._solver, OUT_OF_TIME if is_late else INTERRUPTED)
 
     def __enter__(self) -> Search:
         return self

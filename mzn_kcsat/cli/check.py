@@ -22,7 +22,9 @@ from mzn_kcsat.system.files import read_text
     metavar="FILE",
     help="A negative-hyper-resolution refutation, or DRAT if MODEL is a DIMACS file.",
 )
-def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: str) -> None:
+def check(
+    model: str, data: Sequence[str], definitions: Sequence[str], includes: Sequence[str], proof: str
+) -> None:
     """Verify that a proof refutes MODEL. The exit status is 0 only if it does."""
     first_word = _first_word(proof)
     if is_dimacs(model):
@@ -38,7 +40,7 @@ def check(model: str, data: Sequence[str], definitions: Sequence[str], proof: st
             f"looks like DRAT, which refutes clauses and not a model; "
             f"run: kcsat check {proof}.cnf --proof {proof}",
         )
-    refutation = check_refutation(read_named_model(model, data, definitions).model, proof)
+    refutation = check_refutation(read_named_model(model, data, definitions, includes).model, proof)
     click.echo(f"proof: valid\nwidth: {refutation.width}\nlength: {refutation.length}")
 
 

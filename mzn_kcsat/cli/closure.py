@@ -37,6 +37,7 @@ def closure(
     model: str,
     data: Sequence[str],
     definitions: Sequence[str],
+    includes: Sequence[str],
     k: int | None,
     singleton: bool,
     proof: str | None,
@@ -49,7 +50,7 @@ def closure(
     if singleton and (proof or solve):
         raise click.UsageError("--proof and --solve need -k K")
     protect_inputs("--proof", proof, [model, *data])
-    parsed, outputs = read_named_model(model, data, definitions)
+    parsed, outputs = read_named_model(model, data, definitions, includes)
     found = singleton_closure(parsed) if k is None else k_closure(parsed, k, proof)
     if found.is_empty:
         click.echo("closure: empty")

@@ -24,6 +24,9 @@ _MODEL_OPTIONS = (
     "project_nogoods",
     "consistency",
     "singleton",
+    "gap",
+    "target",
+    "stall",
 )
 _SATISFIABLE, _UNSATISFIABLE, _UNKNOWN = 10, 20, 0
 _LITERALS_PER_LINE = 10

@@ -34,14 +34,19 @@ _FIELDS = (
     help="Where to write the clauses.",
 )
 def encode(
-    model: str, data: Sequence[str], definitions: Sequence[str], output: str, **options: Any
+    model: str,
+    data: Sequence[str],
+    definitions: Sequence[str],
+    includes: Sequence[str],
+    output: str,
+    **options: Any,
 ) -> None:
     """Write the constraints of a MODEL as DIMACS CNF, with a variable map in its comments.
 
     `kcsat decode` reads a SAT solver's answer back. An objective is mapped, but not optimised.
     """
     protect_inputs("-o", output, [model, *data])
-    flat = read_model(model, data, definitions)
+    flat = read_model(model, data, definitions, includes)
     encoding = build_encoding(flat.model, Settings(**options))
     if encoding.range_assumption is not None:
         encoding.cnf.add(encoding.range_assumption)

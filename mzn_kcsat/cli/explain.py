@@ -81,6 +81,7 @@ def _investigation(
     model: str,
     data: Sequence[str],
     definitions: Sequence[str],
+    includes: Sequence[str],
     keep: Sequence[str],
     verbose: bool,
 ) -> Investigation:
@@ -94,7 +95,7 @@ def _investigation(
             click.echo(f"% {time.monotonic() - started:.1f} s: {message}", err=True)
 
     source = Recipe(model, [model, *data], (), (), definitions) if is_minizinc else model
-    return Investigation(source, keep, log)
+    return Investigation(source, keep, log, includes)
 
 
 def _exit_with_json(answer: Clash | Repair, **fields: object) -> NoReturn:

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from mzn_kcsat import __version__
 from mzn_kcsat.cli.options import with_options
+from mzn_kcsat.options.quantities import READERS
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.options.table import OPTIONS, Option
 
@@ -43,9 +44,14 @@ def read_plain_arguments(words: Sequence[str]) -> tuple[str, Settings] | None:
     return words[-1], Settings(**values)
 
 
-def _plain_value(option: Option, word: str) -> str | int | None:
+def _plain_value(option: Option, word: str) -> str | float | None:
     if option.choices:
         return word if word in option.choices else None
+    if option.placeholder in READERS:
+        try:
+            return READERS[option.placeholder](word)
+        except ValueError:
+            return None
     if option.placeholder == "FILE" or not word.isdecimal() or len(word) > _MOST_DIGITS:
         return None
     return int(word) if option.least is None or int(word) >= option.least else None

@@ -6,17 +6,21 @@ import time
 from collections.abc import Callable
 from typing import NoReturn
 
+from mzn_kcsat.backends.strategy import Order
 from mzn_kcsat.cli.printer import COMPLETE, UNKNOWN, UNSATISFIABLE, Printer, format_statistics
 from mzn_kcsat.cli.streams import say, write_results
 from mzn_kcsat.cli.supervise import Job, run_and_exit
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.search.patience import gap_between
 from mzn_kcsat.search.plan import Planner
 from mzn_kcsat.search.planning import make_plan
+from mzn_kcsat.search.progress import ending_of, progress_of
 from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
-from mzn_kcsat.system.stopping import request
+from mzn_kcsat.search.strategies import single_strategy
+from mzn_kcsat.system.stopping import INTERRUPTED, OUT_OF_TIME, request
 
 _MINIZINCS_PREFIX = "mznfile"  # of the temporary file that it gives to a solver
 
@@ -86,6 +90,10 @@ class _ModelJob(Job):
             write_results(self._verdict() + format_statistics(self._statistics()))
         if self._solver is not None and self._solver.warning:
             say(f"Warning: {self._solver.warning}")
+        if not failed and self._may_gain_from_free_search():
+            say("Note: time ran out on the model's own search annotations; -f may do better.")
+        if not failed and self.settings.verbose:
+            self.sum_up(self._summary())
         return 0
 
     def abandon(self) -> None:
@@ -95,13 +103,27 @@ class _ModelJob(Job):
     def progress(self) -> str | None:
         if (solver := self._solver) is None:
             return None
-        figures = {
-            "solutions": solver.board.solution_count,
-            "objective": solver.board.best_objective,
-            "bound": solver.board.objective_bound,
-            "conflicts": solver.statistics().get("failures"),
-        }
-        return ", ".join(f"{key} {value}" for key, value in figures.items() if value is not None)
+        return str(progress_of(solver, time.monotonic() - self.started))
+
+    def _summary(self) -> str:
+        cause = request.cause() or INTERRUPTED
+        if (solver := self._solver) is None:
+            return f"{cause}: no solution."
+        progress = progress_of(solver, 0)._replace(ending=ending_of(solver, cause))
+        if progress.objective is not None:  # a thread may have found more than was printed
+            gap = gap_between(self._objective, progress.bound)
+            progress = progress._replace(objective=self._objective, gap=gap)
+        return str(progress)
+
+    def _may_gain_from_free_search(self) -> bool:
+        solver, settings = self._solver, self.settings
+        # Clauses, and other solvers, are never searched by the annotations.
+        is_lazy = settings.encoding in ("auto", "lazy") and settings.engine == "builtin"
+        if solver is None or self._planner is not make_plan or not is_lazy or settings.proof:
+            return False
+        strategy = single_strategy(solver.model.guidance, settings)
+        is_annotated = strategy is not None and strategy.order is Order.ANNOTATED
+        return is_annotated and ending_of(solver, request.cause()) == OUT_OF_TIME
 
     def _verdict(self) -> str:
         status = Status.UNKNOWN if self._solver is None else self._solver.status

@@ -1,4 +1,4 @@
-"""The MODEL, DATA and -D arguments that several commands share."""
+"""The MODEL, DATA, -D and -I arguments that several commands share."""
 
 import click
 
@@ -8,7 +8,15 @@ _FILE = click.Path(exists=True, dir_okay=False)
 
 
 def with_model(command: Command) -> Command:
-    """Give a click command the arguments `model`, `data` and `definitions`."""
+    """Give a click command the arguments `model`, `data`, `definitions` and `includes`."""
+    command = click.option(
+        "-I",
+        "includes",
+        multiple=True,
+        type=click.Path(exists=True, file_okay=False),
+        metavar="DIR",
+        help="Also look for included files in DIR.",
+    )(command)
     command = click.option(
         "-D", "definitions", multiple=True, metavar="'NAME=VALUE;'", help="Give data inline."
     )(command)

@@ -1,8 +1,10 @@
 """Turns rows of the table of options into click options."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
+from mzn_kcsat.options.quantities import READERS
 from mzn_kcsat.options.table import OPTIONS, Option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -21,6 +23,9 @@ def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Com
                 details = {"type": click.Path(dir_okay=False), "metavar": "FILE"}
                 # The MiniZinc IDE sends an empty value for a field that was left blank.
                 details["callback"] = lambda _context, _parameter, path: path or None
+            elif option.placeholder in READERS:
+                details = {"type": click.UNPROCESSED, "metavar": option.placeholder}
+                details["callback"] = partial(_quantity, option)
             elif option.placeholder:
                 kind = click.INT if option.least is None else click.IntRange(option.least)
                 details = {"type": kind, "metavar": option.placeholder}
@@ -34,3 +39,14 @@ def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Com
         return command
 
     return decorate
+
+
+def _quantity(option: Option, _context: object, _parameter: object, word: object) -> Any:
+    import click
+
+    if not isinstance(word, str) or not (word or option.is_standard):  # left blank in the IDE
+        return option.default
+    try:
+        return READERS[option.placeholder](word)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None

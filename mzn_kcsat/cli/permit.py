@@ -4,13 +4,16 @@ A signal to MiniZinc is no safe way. MiniZinc can miss it, garbles the solver's 
 one follows, and kills a solver that takes a moment to print. So the solver searches only while a
 file exists, the permit. It renames the file when it starts, and so whoever withdraws the permit
 learns, with no race, whether there may be a solution to wait for.
+
+Two notes lie beside it: why it was withdrawn, and the solver's last line of the log. MiniZinc would
+pass that line on ahead of the solution.
 """
 
 import os
 from contextlib import suppress
 
 _VARIABLE = "KCSAT_PERMIT"
-_TAKEN = ".taken"
+_TAKEN, _CAUSE, _SUMMARY = ".taken", ".cause", ".summary"
 
 
 class Permit:
@@ -39,8 +42,28 @@ class Permit:
     def is_withdrawn(self) -> bool:
         return not os.path.exists(self._path + _TAKEN)
 
-    def withdraw(self) -> bool:
+    def cause(self) -> str:
+        return self._read(_CAUSE)
+
+    def leave_summary(self, line: str) -> None:
+        self._write(_SUMMARY, line)
+
+    def summary(self) -> str:
+        return self._read(_SUMMARY)
+
+    def _write(self, suffix: str, text: str) -> None:
+        with suppress(OSError), open(self._path + suffix, "w", encoding="utf-8") as note:
+            note.write(text)
+
+    def _read(self, suffix: str) -> str:
+        with suppress(OSError), open(self._path + suffix, encoding="utf-8") as note:
+            return note.read()
+        return ""
+
+    def withdraw(self, cause: str = "") -> bool:
         """Return whether a solver had taken it."""
+        if cause:
+            self._write(_CAUSE, cause)
         try:
             os.remove(self._path)
         except FileNotFoundError:

@@ -18,7 +18,7 @@ from mzn_kcsat.backends.threads import search_thread
 from mzn_kcsat.cli.permit import Permit
 from mzn_kcsat.cli.streams import report, require_reader, say
 from mzn_kcsat.options.settings import Settings
-from mzn_kcsat.system.stopping import note_signals, request
+from mzn_kcsat.system.stopping import INTERRUPTED, note_signals, request
 
 _POLL_SECONDS = 0.01
 _SECONDS_BETWEEN_LOGS = 2
@@ -38,6 +38,7 @@ class Job(ABC):
         self.settings = settings
         self.started = started
         self.last_log = started
+        self.permit = Permit.take()
         # `work` holds this while it prints, and returns if it then finds a request to stop.
         self.printing = threading.Lock()
 
@@ -65,6 +66,13 @@ class Job(ABC):
         if self.settings.verbose and message is not None:
             self.last_log = time.monotonic()
             say(f"{self._LOG_PREFIX} {self.last_log - self.started:7.2f} s  {message}")
+
+    def sum_up(self, line: str) -> None:
+        """The last line of the log."""
+        if self.permit is None:
+            self.log(line)
+        elif self.settings.verbose:
+            self.permit.leave_summary(line)
 
 
 def run_and_exit(job: Job) -> NoReturn:
@@ -114,7 +122,6 @@ def _wait_for(job: Job) -> BaseException | None:
         failures[0] = lost.exc_value
         request.make()
 
-    permit = Permit.take()
     threading.excepthook = note_lost_thread
     working.acquire()
     try:
@@ -125,16 +132,16 @@ def _wait_for(job: Job) -> BaseException | None:
     try:
         while not (working.acquire(timeout=_POLL_SECONDS) or request.cause()):
             with suppress(MemoryError):  # the search will run into it too
-                _look_in_on(job, permit)
+                _look_in_on(job)
     except Exception as error:
         failures[0] = error
     reserve.clear()
     return failures[0]
 
 
-def _look_in_on(job: Job, permit: Permit | None) -> None:
-    if permit is not None and permit.is_withdrawn():
-        request.make()
+def _look_in_on(job: Job) -> None:
+    if job.permit is not None and job.permit.is_withdrawn():
+        request.make(job.permit.cause() or INTERRUPTED)
     require_reader()
     if job.printing.acquire(blocking=False):
         try:

@@ -21,9 +21,15 @@ from mzn_kcsat.formats.reading import read_named_model
 @click.option(
     "-k", type=click.IntRange(1), metavar="K", help="Give the bounds for K, and not for the width."
 )
-def width(model: str, data: Sequence[str], definitions: Sequence[str], k: int | None) -> None:
+def width(
+    model: str,
+    data: Sequence[str],
+    definitions: Sequence[str],
+    includes: Sequence[str],
+    k: int | None,
+) -> None:
     """Find a tree decomposition of MODEL, and the paper's bounds on restarts."""
-    parsed = read_named_model(model, data, definitions).model
+    parsed = read_named_model(model, data, definitions, includes).model
     decomposition = tree_decomposition(parsed)
     click.echo(f"width: {decomposition.width}")
     click.echo(f"bags: {len(decomposition.bags)}")

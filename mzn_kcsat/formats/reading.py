@@ -6,7 +6,13 @@ from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc, read_flatzinc
 from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.toolchain.configuration import installed_configuration
-from mzn_kcsat.toolchain.driver import flatten, flatten_for_json, model_arguments, scratch_folder
+from mzn_kcsat.toolchain.driver import (
+    flatten,
+    flatten_for_json,
+    include_arguments,
+    model_arguments,
+    scratch_folder,
+)
 
 
 def needs_flattening(model: str, data: Sized, definitions: Sized) -> bool:
@@ -21,7 +27,12 @@ def is_dimacs(path: str) -> bool:
     return path.lower().endswith((".cnf", ".dimacs"))
 
 
-def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] = ()) -> FlatModel:
+def read_model(
+    model: str,
+    data: Sequence[str] = (),
+    definitions: Sequence[str] = (),
+    includes: Sequence[str] = (),
+) -> FlatModel:
     """The model as parsed, with no presolve, from a file in any format that kcsat reads."""
     if not needs_flattening(model, data, definitions):
         if is_dimacs(model):
@@ -32,11 +43,13 @@ def read_model(model: str, data: Sequence[str] = (), definitions: Sequence[str] 
         return _read_weighted(model) if is_weighted else read_flatzinc(model)
     with scratch_folder() as folder:
         arguments = model_arguments([model, *data], definitions, folder)
-        flatzinc = flatten(installed_configuration(), arguments)
+        flatzinc = flatten(installed_configuration(), [*include_arguments(includes), *arguments])
     return parse_flatzinc(flatzinc, f"{model} (flattened)")
 
 
-def read_named_model(model: str, data: Sequence[str], definitions: Sequence[str]) -> FlatModel:
+def read_named_model(
+    model: str, data: Sequence[str], definitions: Sequence[str], includes: Sequence[str] = ()
+) -> FlatModel:
     """The same, flattened as the Python API does it, so that a proof suits both.
 
     Variables that the output item leaves out then keep their names too.
@@ -45,6 +58,7 @@ def read_named_model(model: str, data: Sequence[str], definitions: Sequence[str]
         return read_model(model)
     with scratch_folder() as folder:
         arguments = model_arguments([model, *data], definitions, folder)
+        arguments = [*include_arguments(includes), *arguments]
         flatzinc, _ = flatten_for_json(installed_configuration(), arguments)
     return parse_flatzinc(flatzinc, f"{model} (flattened)")
 

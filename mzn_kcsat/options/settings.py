@@ -29,6 +29,9 @@ class Settings(NamedTuple):
     restarts: str = "auto"
     proof: str | None = None
     check_explanations: bool = False
+    gap: float = 0  # a fraction; 0 is none
+    target: int | None = None
+    stall: int = 0  # in milliseconds; 0 is none
 
     def most_solutions(self, is_optimising: bool) -> int:
         """How many solutions end the search; 0 is no limit."""

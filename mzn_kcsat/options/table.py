@@ -10,7 +10,8 @@ class Option(NamedTuple):
     field: str  # of Settings, which holds the default
     flags: tuple[str, ...]
     description: str
-    # A switch has neither a placeholder nor choices; any placeholder but FILE takes an integer.
+    # A switch has neither a placeholder nor choices. Any placeholder but FILE and those of
+    # `quantities.READERS` takes an integer.
     placeholder: str | None = None
     choices: Sequence[str] = ()
     least: int | None = None
@@ -48,9 +49,35 @@ OPTIONS = (
     _standard("seed", "-r --random-seed", "The same seed gives the same run.", "SEED"),
     _standard("statistics", "-s --statistics", "Print statistics."),
     _standard(
-        "time_limit", "-t --time-limit", "Stop after MS milliseconds; 0 is never.", "MS", (), 0
+        "time_limit",
+        "-t --time-limit",
+        "Stop after TIME: milliseconds, or such as 90s, 5m or 1h; 0 is never.",
+        "TIME",
+        (),
+        0,
     ),
     _standard("verbose", "-v --verbose", "Log progress to standard error."),
+    Option(
+        "gap",
+        ("--gap",),
+        "Stop once the objective is within FRACTION of the bound, such as 0.05 or 5%.",
+        "FRACTION",
+        label="Stop at gap, such as 5%",
+    ),
+    Option(
+        "target",
+        ("--target",),
+        "Stop once the objective is VALUE or better.",
+        "VALUE",
+        label="Stop at objective",
+    ),
+    Option(
+        "stall",
+        ("--stall",),
+        "Stop once TIME has passed since the last solution.",
+        "TIME",
+        label="Stop on stall, such as 30s",
+    ),
     Option(
         "encoding",
         ("--encoding",),

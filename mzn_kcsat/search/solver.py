@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import time
 from array import array
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from copy import copy
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -23,6 +23,7 @@ from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.board import Board, Check, Exhaustion
+from mzn_kcsat.search.patience import Patience
 from mzn_kcsat.search.plan import Plan, Planner
 from mzn_kcsat.search.planning import make_plan
 from mzn_kcsat.search.scheduler import Scheduler
@@ -96,6 +97,8 @@ class Solver:
         further = self._further(assumptions)
         most = self.settings.most_solutions(self.model.objective is not None)
         self.board = Board(partial(_check_also, self._check, further), self.model.objective, most)
+        self.patience = Patience(self.settings, self.board)
+        self.on_step: Callable[[Solver], None] | None = None  # for whoever watches this call
         self.status = Status.UNKNOWN
         self.core: list[int] = []  # if it is unsatisfiable: the numbers of the assumptions to blame
         self.warning: str | None = None  # why search ended without a verdict
@@ -216,9 +219,13 @@ class Solver:
         for _ in team.search():
             self._statistics = self._statistics | team.statistics()
             self.work = team.work()
+            if self.on_step is not None:
+                self.on_step(self)
             yield from self._news(board)
             is_over = board.is_full or board.exhaustion is not None
             if is_over or self.work >= work or self.board is not board:
+                return
+            if self.patience.has_run_out():
                 return
             self._brake.check_in()
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mzn_kcsat import __version__
+from mzn_kcsat.options.quantities import READERS
 from mzn_kcsat.options.table import OPTIONS, Option
 from mzn_kcsat.system.installation import find_script
 from mzn_kcsat.toolchain.library import library_folder
@@ -59,7 +60,7 @@ def _extra_flag(option: Option) -> list[str]:
     kind, default = "bool", "false"
     if option.choices:
         kind, default = ":".join(["opt", *option.choices]), option.default
-    elif option.placeholder == "FILE":
+    elif option.placeholder == "FILE" or option.placeholder in READERS:
         kind, default = "string", ""
     elif option.placeholder:
         kind = "int" if option.least is None else f"int:{option.least}:{_LARGEST_IN_IDE}"

@@ -206,7 +206,7 @@ def test_a_log_that_cannot_be_written_loses_no_answer(folder):
         ([FZN_KCSAT, "-p", "two", "many.fzn"], "'--parallel': 'two' is not a valid integer"),
         ([FZN_KCSAT, "--proof", "many.fzn", "many.fzn"], "--proof would overwrite many.fzn"),
         ([KCSAT, "solve", "--engine", "z3", "many.mzn"], "'--engine': 'z3' is not one of"),
-        ([KCSAT, "solve", "-t", "-5", "many.fzn"], "'--time-limit': -5 is not in the range"),
+        ([KCSAT, "solve", "-t", "-5", "many.fzn"], "'--time-limit': '-5' is not a time"),
         ([KCSAT, "solve", "-t", 10**20, "many.mzn"], "at most 2147483647 for a .mzn model"),
     ],
 )
