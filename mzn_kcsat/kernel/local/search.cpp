@@ -1,6 +1,7 @@
 #include "local/search.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace kcsat::local {
 
@@ -182,6 +183,8 @@ Search::Activity Search::anneal(double temperature, double tolerance, std::uint6
                 walker_.undo();
             }
         }
+        // A schedule refuses many moves unseen, which says nothing about the temperature.
+        if (walker_.is_scheduling() && graph_.work() - before < 50) --activity.proposals;
         if (way == kNone) continue;
         records_[way].gain += gain;
         records_[way].work += static_cast<double>(graph_.work() - before);
@@ -190,20 +193,25 @@ Search::Activity Search::anneal(double temperature, double tolerance, std::uint6
     return activity;
 }
 
+// Few constraints are violated, so they can gain weight often. The many others lose it in arrears.
 void Search::adapt_weights(double temperature, double tolerance) {
-    const std::vector<Index>& required = graph_.required();
-    until_adapting_ = walker_.is_scheduling()
-                          ? 20
-                          : 50 + std::max<std::size_t>(walker_.movable_count(), required.size());
-    for (const Index node : required) {
-        const bool is_violated = graph_.violation(node, graph_.value(node)) > 0;
-        const double weight =
-            graph_.weight(node) * (1 + kWeightGrowth * ((is_violated ? 1 : 0) - tolerance));
-        graph_.set_weight(node,
-                          std::clamp(weight, kLightest * temperature / units_[node], kHeaviest));
+    const std::vector<Index>& violated = graph_.violated();
+    const std::size_t period =
+        walker_.is_scheduling() ? 20 : 50 + violated.size() + walker_.movable_count() / 2;
+    until_adapting_ = period;
+    for (const Index node : violated) {
+        graph_.set_weight(node, std::min(kHeaviest, graph_.weight(node) * (1 + kWeightGrowth)));
+    }
+    graph_.spend(violated.size());
+    owed_decay_ += kWeightGrowth * tolerance;
+    if ((since_decay_ += period) < graph_.required().size()) return;
+    const double factor = std::exp(-std::exchange(owed_decay_, 0));
+    for (const Index node : graph_.required()) {
+        graph_.set_weight(
+            node, std::max(graph_.weight(node) * factor, kLightest * temperature / units_[node]));
     }
     graph_.recount_penalty();
-    graph_.spend(required.size());
+    graph_.spend(std::exchange(since_decay_, 0) / 2);
 }
 
 // A way gets work in proportion to how much it has moved the energy for its work.

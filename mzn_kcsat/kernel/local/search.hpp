@@ -69,6 +69,8 @@ private:
     Move best_move_;
     std::vector<Record> records_;  // by way
     std::uint64_t until_adapting_ = 0;
+    std::size_t since_decay_ = 0;
+    double owed_decay_ = 0;
 };
 
 }  // namespace kcsat::local

@@ -8,6 +8,8 @@ namespace kcsat::local {
 
 namespace {
 
+constexpr double kStepsInARange = 20;
+
 Span span_of(const std::vector<Value>& numbers) { return {numbers.data(), numbers.size()}; }
 
 std::vector<Formula> formulas_of(const Description& description) {
@@ -129,8 +131,11 @@ void Walker::list_ways() {
 
 double Walker::unit_of(Index node) const {
     if (followers_.number_of(node) != kNone) {
-        return is_scheduling() ? schedule_.typical_duration()
-                               : std::max(1.0, followers_.typical_lag() / 2);
+        const Range times = graph_.reach(followers_[followers_.number_of(node)].node);
+        const double step =
+            std::max(1.0, static_cast<double>(times.high - times.low) / kStepsInARange);
+        return std::min(step, is_scheduling() ? schedule_.typical_duration()
+                                              : std::max(1.0, step / 4 + followers_.typical_lag()));
     }
     // A geometric mean, since one weight is often a capacity that dwarfs the rest.
     double logarithms = 0;

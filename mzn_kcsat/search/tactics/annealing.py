@@ -18,6 +18,7 @@ _FIRST_COOLING = 0.7
 _COLDEST = 0.1  # costs are integers
 _FIRST_TOLERANCE, _LAST_TOLERANCE = 0.2, 0.02
 _CONCLUDING_SHARE = 0.3
+_FIRMEST = 100
 
 Steps = Generator[None, None, None]
 
@@ -27,13 +28,15 @@ class Annealing:
         """`pause` is run after each short spell of work."""
         self._kernel, self._pause = kernel, pause
         self._hot = self._frozen = 0.0
+        self._firmness = 1.0  # it rises while runs end far from any solution
+        self._solved_stages = 0
 
     def run(self, work: int) -> Steps:
         if not self._hot:
             yield from self._calibrate(work // _STAGES)
             return
         hot, frozen = self._hot, self._frozen
-        self._kernel.reset_weights(4 * hot)
+        self._kernel.reset_weights(4 * hot * self._firmness)
         rates = []
         for stage in range(_STAGES):
             progress = stage / (_STAGES - 1)
@@ -56,6 +59,11 @@ class Annealing:
 
     def _adjust(self, rates: list[tuple[float, float]]) -> None:
         """`rates` are those of climbing, by falling temperature."""
+        if self._solved_stages < _STAGES // 8:
+            self._firmness = min(3 * self._firmness, _FIRMEST)
+        elif self._solved_stages > _STAGES // 2:
+            self._firmness = max(1, self._firmness / 1.5)
+        self._solved_stages = 0
         hottest, coldest = rates[0][0], rates[-1][0]
         self._hot = min((t for t, rate in rates if rate >= _HOT), default=1.3 * hottest)
         self._frozen = max(
@@ -67,7 +75,9 @@ class Annealing:
     def _stage(
         self, temperature: float, progress: float, work: int
     ) -> Generator[None, None, Activity]:
-        tolerance = _FIRST_TOLERANCE * (_LAST_TOLERANCE / _FIRST_TOLERANCE) ** progress
+        tolerance = (
+            _FIRST_TOLERANCE * (_LAST_TOLERANCE / _FIRST_TOLERANCE) ** progress / self._firmness
+        )
         seen = yield from self._spell(temperature, tolerance, work)
         end = self._kernel.work() + (
             work if progress == 1 else _CONCLUDING_SHARE * work * (progress > 0.4)
@@ -78,6 +88,7 @@ class Annealing:
             )
             yield from self._pause()
             if is_feasible:
+                self._solved_stages += 1
                 break
         return seen
 
