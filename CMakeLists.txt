@@ -64,6 +64,7 @@ endfunction()
 add_kernel_module(_native bindings check core program propagators relaxation search)
 add_kernel_module(_closure closure)
 add_kernel_module(_cnf cnf)
+add_kernel_module(_costs costs)
 add_kernel_module(_encoders encoders)
 add_kernel_module(_local local)
 

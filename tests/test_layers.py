@@ -17,7 +17,7 @@ LAYERS = [
     {"model", "toolchain"},
     {"constraints"},
     {"presolve", "check"},
-    {"consistency"},
+    {"consistency", "costs"},
     {"encoding"},
     {"dimacs"},
     {"formats", "backends"},

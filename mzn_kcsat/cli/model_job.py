@@ -23,6 +23,13 @@ from mzn_kcsat.search.strategies import single_strategy
 from mzn_kcsat.system.stopping import INTERRUPTED, OUT_OF_TIME, request
 
 _MINIZINCS_PREFIX = "mznfile"  # of the temporary file that it gives to a solver
+# What was done with a cost network, by the key of its statistic.
+_USES = {
+    "eliminated": "solved by elimination",
+    "miniBucketCells": "bounded by mini-buckets of {} cells",
+    "shiftingNodes": "searched in {} nodes with soft arc consistency",
+    "patches": "solved in {} patches",
+}
 
 
 def solve_and_exit(
@@ -93,6 +100,7 @@ class _ModelJob(Job):
         if not failed and self._may_gain_from_free_search():
             say("Note: time ran out on the model's own search annotations; -f may do better.")
         if not failed and self.settings.verbose:
+            self._log_width()
             self.sum_up(self._summary())
         return 0
 
@@ -104,6 +112,13 @@ class _ModelJob(Job):
         if (solver := self._solver) is None:
             return None
         return str(progress_of(solver, time.monotonic() - self.started))
+
+    def _log_width(self) -> None:
+        figures = {} if self._solver is None else self._solver.statistics()
+        if "width" in figures:
+            uses = [f", {use.format(figures[key])}" for key, use in _USES.items() if key in figures]
+            size = f"{figures['networkVariables']} variables and width {figures['width']}"
+            self.log(f"a cost network of {size}{''.join(uses)}")
 
     def _summary(self) -> str:
         cause = request.cause() or INTERRUPTED

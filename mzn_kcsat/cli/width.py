@@ -13,6 +13,7 @@ from mzn_kcsat.consistency import (
 )
 from mzn_kcsat.consistency.instance import Instance, roughly
 from mzn_kcsat.consistency.limits import assignment_count
+from mzn_kcsat.costs.forecast import forecast
 from mzn_kcsat.formats.reading import read_named_model
 
 
@@ -28,7 +29,7 @@ def width(
     includes: Sequence[str],
     k: int | None,
 ) -> None:
-    """Find a tree decomposition of MODEL, and the paper's bounds on restarts."""
+    """Find a tree decomposition of MODEL, its use to the solver, and the paper's bounds."""
     parsed = read_named_model(model, data, definitions, includes).model
     decomposition = tree_decomposition(parsed)
     click.echo(f"width: {decomposition.width}")
@@ -36,6 +37,7 @@ def width(
     for number, (bag, parent) in enumerate(zip(*decomposition, strict=True), 1):
         place = "" if parent is None else f" (below {parent + 1})"
         click.echo(f"  {number}{place}: {', '.join(map(parsed.name_of, bag))}")
+    click.echo(forecast(parsed))
     _print_bounds(Instance(parsed), k or max(decomposition.width, 1))
 
 

@@ -6,17 +6,13 @@ one: the chain x < y < z has the bags {x, y} and {y, z}, so width 1. k-consisten
 whose width is at most k. The least width is NP-hard to find, so we use a heuristic.
 """
 
-from itertools import combinations
 from typing import NamedTuple
 
-from mzn_kcsat.consistency.elimination import min_fill_order
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.model import Model
 
-# At worst, elimination takes time cubic in the number of variables.
-_MOST_VARIABLES = 3000
-_MOST_EDGES = 100_000
+_MOST_EDGES = 5_000_000
 
 
 class Decomposition(NamedTuple):
@@ -32,41 +28,31 @@ class Decomposition(NamedTuple):
 
 
 def tree_decomposition(model: Model) -> Decomposition:
-    """By the min-fill heuristic. No bag is part of its parent."""
-    import networkx
-    from networkx.algorithms.approximation.treewidth import treewidth_decomp
+    """By the heuristics of kernel/costs/ordering.hpp. No bag is part of its parent."""
+    from mzn_kcsat.kernel import _costs
 
     instance = Instance(model)
-    _check_size(len(instance.variables), _MOST_VARIABLES, "variables")
-    graph = networkx.Graph()
-    graph.add_nodes_from(instance.variables)
-    edges: set[tuple[int, int]] = set()
-    for constraint in model.constraints:
-        scope = sorted(instance.scope_of(constraint))
-        _check_size(len(scope) * (len(scope) - 1) // 2, _MOST_EDGES, "edges or more")
-        edges.update(combinations(scope, 2))
-        _check_size(len(edges), _MOST_EDGES, "edges or more")
-    graph.add_edges_from(sorted(edges))
-    order = min_fill_order(graph.adj)
-    _, tree = treewidth_decomp(graph, lambda _: next(order, None))
-    root = next(iter(tree))
-    bags: list[frozenset[int]] = [root]
-    parents: list[int | None] = [None]
-    places = {root: 0}
-    for above, bag in networkx.dfs_edges(tree, root):
-        places[bag] = parent = places[above]
-        if bag >= bags[parent]:
-            bags[parent] = bag
-        elif not bag <= bags[parent]:
-            places[bag] = len(bags)
-            bags.append(bag)
-            parents.append(parent)
-    return Decomposition([tuple(sorted(bag)) for bag in bags], parents)
-
-
-def _check_size(size: int, limit: int, unit: str) -> None:
-    if size > limit:
+    variables = instance.variables
+    numbers = {x: number for number, x in enumerate(variables)}
+    scopes = {tuple(sorted(numbers[x] for x in instance.scope_of(c))) for c in model.constraints}
+    longest = max(map(len, scopes), default=0)
+    if (edges := longest * (longest - 1) // 2) > _MOST_EDGES:
         raise KcsatError(
-            f"the constraint graph is too large for min-fill: it has {size:,} {unit}, and the "
-            f"limit is {limit:,}"
+            f"the constraint graph is too large: one constraint has {edges:,} edges, and the "
+            f"limit is {_MOST_EDGES:,}"
         )
+    eliminated, separators = _costs.decompose(len(variables), sorted(scopes))
+    ranks = {v: rank for rank, v in enumerate(eliminated)}
+    bags = [[v for v in range(len(variables)) if v not in ranks]]
+    parents: list[int | None] = [None]
+    places = dict.fromkeys(bags[0], 0)
+    for v, separator in zip(reversed(eliminated), reversed(separators), strict=True):
+        first = min(separator, key=lambda x: ranks.get(x, len(ranks)), default=None)
+        places[v] = parent = 0 if first is None else places[first]
+        if len(separator) == len(bags[parent]):
+            bags[parent].append(v)
+        else:
+            places[v] = len(bags)
+            bags.append([*separator, v])
+            parents.append(parent)
+    return Decomposition([tuple(variables[v] for v in sorted(bag)) for bag in bags], parents)

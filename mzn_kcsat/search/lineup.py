@@ -9,9 +9,12 @@ from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.scheduler import Entry
 from mzn_kcsat.search.tactics.descent import Descent
+from mzn_kcsat.search.tactics.elimination import Elimination
 from mzn_kcsat.search.tactics.exhaustive import Exhaustive
 from mzn_kcsat.search.tactics.local_search import LocalSearch
+from mzn_kcsat.search.tactics.patches import Patches
 from mzn_kcsat.search.tactics.relaxation import Relaxation
+from mzn_kcsat.search.tactics.shifting import Shifting
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Workbench
 
@@ -38,6 +41,7 @@ _ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4, local_search=0.2)
 _PROVER = Shares(annotated=0.6, focused=1, cores=0.3)
 _IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4, local_search=0.4)
 _BY_THREAD = (_PROVER, _IMPROVER, _ALL_ROUND)
+_ON_TABLES = 0.1
 _CLAUSAL = Shares(stable=1, focused=1, neighbourhoods=0.5)
 
 
@@ -48,7 +52,15 @@ def alone(strategy: Strategy, bench: Workbench, thread: int | None) -> list[Entr
 def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[Entry]:
     """One thread is an all-rounder; several divide the tactics between them."""
     shares = _ALL_ROUND if thread is None else _BY_THREAD[thread % len(_BY_THREAD)]
-    return _entries(problem, bench, shares)
+    entries = _entries(problem, bench, shares)
+    return entries if thread else entries + on_tables(problem, bench)
+
+
+def on_tables(problem: Presolved, bench: Workbench) -> list[Entry]:
+    """The tactics that read the model as a cost network. The first recovers it for the others."""
+    elimination = Elimination(bench, problem)
+    tactics = (elimination, Shifting(bench, elimination), Patches(bench, elimination))
+    return [Entry(tactic, _ON_TABLES) for tactic in tactics]
 
 
 def on_clauses(

@@ -47,7 +47,6 @@ class Scheduler:
         self, bench: Workbench, entries: Sequence[Entry], first_turn: int = FIRST_TURN
     ) -> None:
         self._bench, self._entries, self._first_turn = bench, entries, first_turn
-        self._finished_work = 0
         self._present: tuple[Tactic, int] | None = None  # with its clock at the start of the turn
 
     def search(self, between_turns: Callable[[], None] = lambda: None) -> Turn:
@@ -62,9 +61,9 @@ class Scheduler:
             started, gap = tactic.work(), self._gap(tactic)
             self._present = (tactic, started)
             fraction = _TURN_FRACTION_WITHOUT if gap is None else _TURN_FRACTION_WITH_SOLUTION
-            yield from tactic.turn(self._first_turn + self._finished_work // fraction)
+            yield from tactic.turn(self._first_turn + bench.spent // fraction)
             spent = tactic.work() - started
-            self._present, self._finished_work = None, self._finished_work + spent
+            self._present, bench.spent = None, bench.spent + spent
             if tactic.needs_backend and not has_first_floor:
                 bench.first_floor, has_first_floor = bench.cost_floor, True
             entry.bonus = (entry.bonus + _GREATEST_BONUS * _progress(gap, self._gap(tactic))) / 2
@@ -85,7 +84,7 @@ class Scheduler:
 
     def work(self) -> int:
         present = self._present
-        return self._finished_work + (0 if present is None else present[0].work() - present[1])
+        return self._bench.spent + (0 if present is None else present[0].work() - present[1])
 
     def statistics(self) -> dict[str, int]:
         backend = self._bench.loaded

@@ -38,6 +38,7 @@ class Workbench:
         self.board = board
         self.random = random.Random(seed)
         self.origin = ""  # the name of the tactic whose turn it is
+        self.spent = 0  # the work of all finished turns
         self.first_floor = 0  # of the cost, after the back end's first turn
         self.loaded: Backend | None = None
         self._load = load

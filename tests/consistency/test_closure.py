@@ -20,7 +20,6 @@ from mzn_kcsat.consistency import (
     solve_by_closure,
     tree_decomposition,
 )
-from mzn_kcsat.consistency.elimination import min_fill_order
 from mzn_kcsat.consistency.instance import Instance
 from mzn_kcsat.consistency.tabulation import Tabulator
 from mzn_kcsat.constraints.basic import AT_MOST, Clause, Linear
@@ -247,16 +246,20 @@ def test_decompositions_are_valid():
     assert tree_decomposition(partial_k_tree(20, 2, 4)).width == 4
 
 
-def test_each_vertex_removed_has_the_least_fill():
-    for seed in range(60):
-        rng = random.Random(seed)
-        graph = networkx.gnp_random_graph(rng.randint(0, 18), rng.random(), seed)
-        for v in list(min_fill_order(graph.adj)):
-            fills = {x: len(list(networkx.non_edges(graph.subgraph(graph[x])))) for x in graph}
-            assert fills[v] == min(fills.values()), seed
-            graph.add_edges_from(combinations(graph[v], 2))
-            graph.remove_node(v)
-        assert not list(networkx.non_edges(graph)), seed
+def test_a_long_model_is_decomposed_too():
+    assert tree_decomposition(partial_k_tree(5000, 1, 2)).width == 2
+
+
+def test_a_strip_is_about_as_narrow_as_it_is_wide_however_it_is_numbered():
+    grid = networkx.grid_2d_graph(10, 60)
+    cells, edges = list(grid), list(grid.edges)
+    random.Random(1).shuffle(cells)
+    random.Random(2).shuffle(edges)
+    model = Model()
+    numbers = {cell: model.new_boolean() for cell in cells}
+    for edge in edges:
+        model.add(Clause([numbers[cell] for cell in edge]))
+    assert 10 <= tree_decomposition(model).width <= 11
 
 
 def test_requests_that_are_too_large_are_refused_with_their_size():
@@ -268,8 +271,10 @@ def test_requests_that_are_too_large_are_refused_with_their_size():
         k_closure(partial_k_tree(200, 5, 1, tightness=0.1), 5)
     with pytest.raises(KcsatError, match="too large to list"):
         closure_by_definition(chain(4, 4), 7)
-    with pytest.raises(KcsatError, match="too large for min-fill: it has 3,001 variables"):
-        tree_decomposition(partial_k_tree(3001, 1, 1))
+    model = Model()
+    model.add(Clause([model.new_boolean() for _ in range(4000)]))
+    with pytest.raises(KcsatError, match="too large: one constraint has 7,998,000 edges"):
+        tree_decomposition(model)
     for domain, message in (
         (INTEGERS, "x has no bounds"),
         (Domain.between(1, 10**7), "values for x"),

@@ -64,6 +64,8 @@ def test_width_gives_the_bounds():
     # 6 Booleans; 6 + 12 nogoods of at most 2 variables; C(6, 2) = 15.
     lines = succeed(KCSAT, "width", TRIANGLE).splitlines()
     assert lines[:3] == ["width: 2", "bags: 1", "  1: u, v, w"]
+    assert lines[3] == "cost network: 3 variables, width 2"
+    assert lines[4].startswith("the solver eliminates it")
     bounds = [line.rsplit(": ", 1)[1] for line in lines[-4:]]
     assert bounds == [f"{18 * 6 * 4 * 15:,}", "270", "270", "270"]
 

@@ -1,0 +1,111 @@
+// The extension module. Its interface is documented in _costs.pyi.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/buffers.hpp"
+#include "costs/buckets.hpp"
+#include "costs/formulas.hpp"
+#include "costs/ordering.hpp"
+#include "costs/shifting.hpp"
+
+namespace kcsat::costs {
+namespace {
+
+namespace nb = nanobind;
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+
+const Choice& checked(const Network& network, const Choice& choice) {
+    require(choice.size() == network.sizes.size(), "a choice has the wrong length");
+    for (std::size_t x = 0; x < choice.size(); ++x) {
+        require(choice[x] >= 0 && choice[x] < network.sizes[x], "a value is out of range");
+    }
+    return choice;
+}
+
+const Scope& checked_scope(std::size_t count, const Scope& scope) {
+    int before = -1;
+    for (const int x : scope) {
+        require(before < x && x < static_cast<int>(count), "a bad scope");
+        before = x;
+    }
+    return scope;
+}
+
+void bind_networks(nb::module_& module) {
+    nb::class_<Order>(module, "Order")
+        .def_ro("variables", &Order::variables)
+        .def_ro("is_narrow", &Order::is_narrow)
+        .def_ro("width", &Order::width)
+        .def_ro("work", &Order::work)
+        .def_ro("bits", &Order::bits)
+        .def_ro("effort", &Order::effort);
+    nb::class_<Network>(module, "Tables")
+        .def_ro("sizes", &Network::sizes)
+        .def_ro("constant", &Network::constant)
+        .def_ro("is_refuted", &Network::is_refuted)
+        .def("scopes",
+             [](const Network& self) {
+                 std::vector<Scope> scopes;
+                 scopes.reserve(self.tables.size());
+                 for (const auto& table : self.tables) scopes.push_back(table->scope);
+                 return scopes;
+             })
+        .def("cost_of", [](const Network& self,
+                           const Choice& choice) { return self.cost_of(checked(self, choice)); })
+        .def("around",
+             [](const Network& self, const Scope& loose, const Choice& choice) {
+                 return self.around(checked_scope(self.sizes.size(), loose), checked(self, choice));
+             })
+        .def("find_order", find_order, Unlocked())
+        .def("find_fringe", find_fringe, Unlocked());
+    module.def(
+        "decompose",
+        [](std::size_t count, const std::vector<Scope>& scopes) {
+            for (const Scope& scope : scopes) checked_scope(count, scope);
+            return decompose(count, scopes);
+        },
+        Unlocked());
+    nb::class_<Formulas>(module, "Formulas")
+        .def("__init__",
+             [](Formulas* self, const Buffer& records, const Buffer& lists) {
+                 new (self) Formulas(span_of(records), span_of(lists));
+             })
+        .def(
+            "tabulate",
+            [](const Formulas& self, const Buffer& roots) { return self.tabulate(span_of(roots)); },
+            Unlocked())
+        .def("evaluate", &Formulas::evaluate)
+        .def("choice_for", [](const Formulas& self, const Buffer& values) {
+            return self.choice_for(span_of(values));
+        });
+}
+
+void bind_solvers(nb::module_& module) {
+    nb::class_<Buckets>(module, "Buckets")
+        .def(nb::init<const Network&, std::vector<int>, std::size_t>())
+        .def("run", &Buckets::run, Unlocked())
+        .def("work", &Buckets::work)
+        .def("rest", &Buckets::rest, nb::rv_policy::copy)
+        .def("complete", [](const Buckets& self, const Choice& choice) {
+            return self.complete(checked(self.rest(), choice));
+        });
+    nb::class_<Shifter>(module, "Shifter")
+        .def(nb::init<const Network&>())
+        .def_static("can_take", Shifter::can_take)
+        .def("run", &Shifter::run, Unlocked())
+        .def("require_below", &Shifter::require_below)
+        .def("solution", &Shifter::solution)
+        .def("is_exhausted", &Shifter::is_exhausted)
+        .def("floor", &Shifter::floor)
+        .def("work", &Shifter::work)
+        .def("node_count", &Shifter::node_count);
+}
+
+}  // namespace
+}  // namespace kcsat::costs
+
+NB_MODULE(_costs, module) {  // NOLINT(performance-unnecessary-value-param): the macro's own
+    kcsat::costs::bind_networks(module);
+    kcsat::costs::bind_solvers(module);
+}

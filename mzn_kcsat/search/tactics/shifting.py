@@ -1,0 +1,83 @@
+"""Branch and bound on a wide cost network, with bounds from moving costs between its tables.
+
+The fringe of the network, such as trees and chains that hang on it, is eliminated first. The search
+of the rest is in kernel/costs/shifting.hpp. It gets more work as its bound nears the best solution.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mzn_kcsat.search.tactics.elimination import Elimination
+from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.workbench import UNLIMITED, Turn, Workbench
+
+if TYPE_CHECKING:
+    from mzn_kcsat.kernel import _costs
+
+_STEP = 3_000_000
+_MOST_FRINGE_CELLS = 2500
+_FIRST_WORK, _FIRST_PROMISE = 10_000_000, 5
+_PROMISE_OF_BOUND = 8
+
+
+class Shifting(Tactic):
+    name = "shifting"
+    needs_backend = False
+
+    def __init__(self, bench: Workbench, elimination: Elimination) -> None:
+        super().__init__(bench)
+        self._elimination = elimination
+        self._search: tuple[_costs.Buckets, _costs.Shifter] | None = None
+        self._is_over = False
+        self._floor: int | None = None
+        self._work = 0
+
+    def is_ready(self) -> bool:
+        return self._elimination.wide is not None and not self._is_over
+
+    def turn(self, work: int) -> Turn:
+        network, board = self._elimination.wide, self.board
+        assert network is not None
+        if self._search is None:
+            self._search = self._start(network.tables)
+        if self._search is None:
+            self._is_over = True
+            return
+        fringe, shifter = self._search
+        end = shifter.work() + work
+        while shifter.work() < end and not self._is_over:
+            if board.best is not None:
+                shifter.require_below(board.best_cost - network.constant)
+            if shifter.run(min(_STEP, end - shifter.work())):
+                choice = fringe.complete(shifter.solution())
+                # After a false solution of a relaxed network, it would miss dearer true ones.
+                self._is_over = not self._elimination.offer(network, choice, self.name)
+            elif shifter.is_exhausted():
+                board.exhaust()
+            else:
+                self._floor = shifter.floor() + network.constant
+                board.raise_floor(self._floor, self.name)
+            self._work = fringe.work() + shifter.work()
+            yield
+
+    def _start(self, tables: _costs.Tables) -> tuple[_costs.Buckets, _costs.Shifter] | None:
+        from mzn_kcsat.kernel import _costs
+
+        fringe = _costs.Buckets(tables, tables.find_fringe(_MOST_FRINGE_CELLS), UNLIMITED)
+        fringe.run(UNLIMITED)
+        self._work, rest = fringe.work(), fringe.rest()
+        return (fringe, _costs.Shifter(rest)) if _costs.Shifter.can_take(rest) else None
+
+    def promise(self) -> float:
+        if self._work < _FIRST_WORK:
+            return _FIRST_PROMISE
+        if self._floor is None or self.board.best is None:
+            return 0
+        return _PROMISE_OF_BOUND * self.bench.promise_of(self._floor)
+
+    def work(self) -> int:
+        return self._work
+
+    def statistics(self) -> dict[str, int]:
+        return {} if self._search is None else {"shiftingNodes": self._search[1].node_count()}
