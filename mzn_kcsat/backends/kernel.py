@@ -25,8 +25,8 @@ from mzn_kcsat.system.limits import MAX_VALUE
 def _write_guidance(program: Program, model: Model) -> None:
     guidance = model.guidance
     for branching in guidance.branchings:
-        variables, selection, choice, elements, set_ends = branching
-        program.record("branching", selection, choice, variables, elements, set_ends)
+        variables, selection, choice, *lists = branching
+        program.record("branching", selection, choice, variables, *lists)
     program.record("hints", list(guidance.hints), list(guidance.hints.values()))
     if model.objective is not None and model.objective.variable not in guidance.hints:
         program.record("prefer_low", [model.objective.cost])

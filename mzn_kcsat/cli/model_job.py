@@ -63,6 +63,7 @@ class _ModelJob(Job):
         self._solver: Solver | None = None
         self._printer: Printer | None = None
         self._objective: int | None = None
+        self._core = ""  # the line that names the assumptions to blame
 
     def work(self) -> None:
         model, outputs = self._read()
@@ -83,6 +84,12 @@ class _ModelJob(Job):
                     self.log(self.progress())
             if request.cause():
                 return
+        if solver.status is Status.UNSATISFIABLE and model.guidance.assumptions:
+            from mzn_kcsat.search.blame import shrinking_cores
+
+            for core in shrinking_cores(model, self.settings.seed):
+                names = [model.guidance.assumed_names[b] for b in core]
+                self._core = f"%%%mzn-core: [{', '.join(names)}]\n"
 
     def attend(self) -> None:
         if self._printer is not None:
@@ -145,7 +152,7 @@ class _ModelJob(Job):
         if status in (Status.OPTIMAL, Status.ALL_SOLUTIONS):
             return COMPLETE
         if status is Status.UNSATISFIABLE:
-            return UNSATISFIABLE
+            return self._core + UNSATISFIABLE
         return "" if self._printer is not None and self._printer.has_solution else UNKNOWN
 
     def _statistics(self) -> dict[str, object]:

@@ -30,6 +30,11 @@ FAMILIES = {
         "set_intersect set_diff set_symdiff array_var_set_element_nonshifted "
         "array_var_set_element array_set_element"
     ),
+    "steering": (
+        "fzn_assume fzn_on_restart_status fzn_on_restart_complete fzn_on_restart_uniform_int "
+        "fzn_on_restart_sol_int fzn_on_restart_sol_bool fzn_on_restart_last_val_int "
+        "fzn_on_restart_last_val_bool"
+    ),
     "table": "kcsat_table_bool kcsat_table_int",
     "walks": "kcsat_walk",
 }

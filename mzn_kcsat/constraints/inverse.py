@@ -12,6 +12,7 @@ from mzn_kcsat.constraints.predicates import predicate, require_indices_fit
 from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
 from mzn_kcsat.model.constraint import (
     FALSE,
+    TRUE,
     Assignment,
     Constraint,
     Domains,
@@ -58,6 +59,7 @@ class Inverse(Constraint):
             context.clause()
             return
         context.use_values_of(self.mentions())
+        context.distinct_sets.append((self, TRUE, self.forward))
         for i, x, j, y in self._pairs(context.domains):
             there, back = context.equals(x, j), context.equals(y, i)
             context.clause(~there, back)

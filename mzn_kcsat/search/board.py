@@ -89,6 +89,12 @@ class Board:
             self._close_if_met()
             return True
 
+    def break_tie(self, solution: array[int], origin: str) -> None:
+        """Take a checked solution of the best cost that does better on later goals."""
+        with self._lock:
+            self.best, self.best_origin = solution, origin
+            self.solution_count += 1
+
     def raise_floor(self, floor: int, origin: str) -> None:
         if floor > self.floor:
             with self._lock:

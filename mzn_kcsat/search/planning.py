@@ -36,6 +36,8 @@ def make_plan(model: Model, settings: Settings, statistics: dict[str, int]) -> P
     if stronger is None:
         return None
     if not _is_lazy(settings):
+        if model.guidance.on_restart is not None:
+            raise KcsatError("on_restart needs the builtin engine with the auto or lazy encoding")
         return _clausal_plan(model, stronger, settings)
     if settings.proof is not None:
         print(
@@ -62,6 +64,10 @@ def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> P
             kernel.follow_annotations()
         return kernel
 
+    if model.guidance.on_restart is not None:
+        from mzn_kcsat.search.tactics.restarts import line_up
+
+        return Plan(partial(line_up, strategy), load, is_incremental=True)
     if strategy is not None:
         return Plan(partial(lineup.alone, strategy), load, is_incremental=True)
     wants_one = model.objective is not None or settings.most_solutions(is_optimising=False) == 1

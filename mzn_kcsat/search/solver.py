@@ -11,6 +11,7 @@ import math
 import time
 from array import array
 from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from copy import copy
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -23,6 +24,7 @@ from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.board import Board, Check, Exhaustion
+from mzn_kcsat.search.goals import has_later_goals, next_stage
 from mzn_kcsat.search.patience import Patience
 from mzn_kcsat.search.plan import Plan, Planner
 from mzn_kcsat.search.planning import make_plan
@@ -90,6 +92,7 @@ class Solver:
         self._kernel: Kernel | None = None
         self._call_count = 0
         self._team: Scheduler | Threads | None = None
+        self._successor: Solver | None = None  # for the later goals of a hierarchy
         self._statistics: dict[str, int] = {}
         self._begin(())
 
@@ -159,6 +162,7 @@ class Solver:
         """A closed copy, which goes on describing the last call when this one is called again."""
         other = copy(self)
         other._brake, other._team, other._statistics = _Brake(), None, dict(self._statistics)
+        other._successor = None
         other.close()
         return other
 
@@ -166,7 +170,7 @@ class Solver:
         """Stop, and give the memory back. What describes the last call stays."""
         self.stop()
         self._forget()
-        self._team = None
+        self._team = self._successor = None
 
     def statistics(self) -> dict[str, int]:
         """Counts under MiniZinc's standard keys, where it has one."""
@@ -183,6 +187,8 @@ class Solver:
     def _stop_team(self) -> None:
         if (team := self._team) is not None:
             team.stop()
+        if (successor := self._successor) is not None:
+            successor._stop_team()
 
     def _forget(self) -> None:
         self._plan = self._kernel = self._kernel_in_use = None
@@ -212,6 +218,39 @@ class Solver:
                 self._stop_team()
         if self.board is board:
             yield from self._conclude(board, len(assumptions))
+        is_proved = self.board is board and board.exhaustion is Exhaustion.PROVED
+        if is_proved and board.best is not None and has_later_goals(self.model):
+            yield from self._pursue_later_goals(board, board.best, assumptions, budget)
+
+    def _pursue_later_goals(
+        self, board: Board, best: array[int], assumptions: list[Ceiling], budget: Budget
+    ) -> Generator[array[int], None, None]:
+        """Another solver breaks the tie. The board's objective and bound stay the first goal's."""
+        stage = next_stage(self.model, self._further(assumptions), best)
+        self._successor = other = Solver(stage, self.settings, self._planner)
+        other._brake = self._brake
+        found = other.solutions(budget=budget._replace(work=budget.work - self.work))
+        work, statistics, on_step = self.work, self._statistics, self.on_step
+
+        def keep_count(_: Solver) -> None:
+            self.work = work + other.work
+            self._statistics = statistics | {
+                key: n + statistics.get(key, 0) * (key in ADDITIVE)
+                for key, n in other._statistics.items()
+            }
+            if on_step is not None:
+                on_step(self)
+
+        other.patience, other.on_step = self.patience, keep_count
+        other.board.post(best, board.best_origin)
+        with closing(found):
+            for solution in found:
+                if solution is not best:
+                    board.break_tie(solution, other.board.best_origin)
+                    yield solution
+                if board.is_full or self.board is not board:
+                    return
+        self.status, self.warning = other.status, other.warning
 
     def _drive(
         self, team: Scheduler | Threads, board: Board, work: float
@@ -299,7 +338,8 @@ class Solver:
                 f"declare bounds for {_unbounded_names(self.model)}"
             )
         elif board.exhaustion is Exhaustion.PROVED and board.best is not None:
-            self.status = Status.ALL_SOLUTIONS if board.objective is None else Status.OPTIMAL
+            if not has_later_goals(self.model):
+                self.status = Status.ALL_SOLUTIONS if board.objective is None else Status.OPTIMAL
         elif board.exhaustion is Exhaustion.PROVED:
             if self._team is not None and self._plan is not None:
                 kernel = self._kernel_in_use

@@ -12,8 +12,11 @@ def flatten_all(models):
     configuration = json.loads((CHECKOUT / "msc" / "kcsat.msc").read_text())
     # The executable must exist, though it is not run.
     configuration |= {"executable": "./kcsat.msc", "mznlib": "./lib"}
-    library = (CHECKOUT / "share" / "minizinc" / "kcsat").glob("*.mzn")
-    files = {f"lib/{path.name}": path.read_text() for path in library}
+    library = CHECKOUT / "share" / "minizinc" / "kcsat"
+    files = {
+        f"lib/{path.relative_to(library).as_posix()}": path.read_text()
+        for path in library.rglob("*.mzn")
+    }
     files["kcsat.msc"] = json.dumps(configuration)
     arguments = ["-c", "--solver", "kcsat.msc", "model.mzn", "--fzn", "out.fzn", "--fzn-format"]
     jobs = [

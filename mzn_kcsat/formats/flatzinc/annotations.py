@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from mzn_kcsat.formats.flatzinc.scope import Scope
 from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError, Text
 from mzn_kcsat.model.guidance import Branching, Choice, RestartKind, Restarts, Selection
+from mzn_kcsat.model.model import Objective
 
 _SELECTIONS = {
     "input_order": Selection.INPUT_ORDER,
@@ -14,9 +15,14 @@ _SELECTIONS = {
     "anti_first_fail": Selection.ANTI_FIRST_FAIL,
     "smallest": Selection.SMALLEST,
     "largest": Selection.LARGEST,
+    "smallest_largest": Selection.SMALLEST_LARGEST,
+    "largest_smallest": Selection.LARGEST_SMALLEST,
     "max_regret": Selection.MAX_REGRET,
     "dom_w_deg": Selection.DOM_W_DEG,
     "impact": Selection.DOM_W_DEG,
+    **dict.fromkeys(
+        ("afc_max", "afc_size_max", "activity_max", "activity_size_max"), Selection.DOM_W_DEG
+    ),
     "random": Selection.RANDOM,
     "random_order": Selection.RANDOM,
     # These two first sort the variables by their number of constraints.
@@ -47,14 +53,26 @@ _RESTARTS = {
 }
 # On a set, these would need degrees or halves, which its membership Booleans do not have.
 _NOT_FOR_SETS = {
-    *("max_regret", "occurrence", "indomain_interval"),
+    *("smallest_largest", "largest_smallest", "max_regret", "occurrence", "indomain_interval"),
     *("indomain_split", "indomain_reverse_split", "indomain_split_random"),
+}
+_GOALS = {  # whether each is maximised
+    **dict.fromkeys(("min_goal", "int_min_goal", "float_min_goal"), False),
+    **dict.fromkeys(("max_goal", "int_max_goal", "float_max_goal", "sat_goal"), True),
 }
 # These ask nothing of search, and nor do MiniZinc's own, whose names start with mzn_.
 _REMARKS = {"empty_annotation", "expression_name", "doc_comment"}
 
 
 def read_guidance(scope: Scope, annotations: Sequence[Expression]) -> None:
+    _read_annotations(scope, annotations)
+    guidance = scope.model.guidance
+    if assumed := set(guidance.assumptions.values()):
+        named = reversed(scope.booleans.items())
+        guidance.assumed_names = {b: str(name) for name, b in named if b in assumed}
+
+
+def _read_annotations(scope: Scope, annotations: Sequence[Expression]) -> None:
     guidance = scope.model.guidance
     pending = list(reversed(annotations))
     while pending:
@@ -68,6 +86,12 @@ def read_guidance(scope: Scope, annotations: Sequence[Expression]) -> None:
                 pending += arguments
             elif name in ("int_search", "bool_search", "set_search") and len(arguments) in (3, 4):
                 _read_branching(scope, name, *arguments)
+            elif name == "int_assign" and len(arguments) == 2:
+                _read_branching(scope, "int_search", arguments[0], "input_order", arguments[1])
+            elif name == "priority_search" and len(arguments) in (3, 4):
+                _read_priorities(scope, *arguments)
+            elif name == "goal_hierarchy" and len(arguments) == 1:
+                _read_goals(scope, arguments[0])
             elif name == "warm_start" and len(arguments) == 2:
                 if not _read_hints(scope, *arguments):
                     guidance.ignore("a warm_start whose values do not suit its variables")
@@ -124,6 +148,46 @@ def _read_branching(
         branching = Branching(variables, selection, choice)
     if branching.variables:
         model.guidance.branchings.append(branching)
+
+
+def _read_priorities(
+    scope: Scope,
+    items: Expression,
+    searches: Expression,
+    select: Expression,
+    explore: Expression = "complete",
+) -> None:
+    guidance, delegates = scope.model.guidance, scope.integers.many(items)
+    if not isinstance(searches, list) or len(searches) != len(delegates):
+        raise ItemError("there must be one search for each variable")
+    if _name_of(select) not in _SELECTIONS:
+        guidance.ignore(f"the selector {_name_of(select)}")
+    if _name_of(explore) != "complete":
+        guidance.ignore(f"the exploration {_name_of(explore)}")
+    ends = [len(guidance.branchings)]
+    for search in searches:
+        _read_annotations(scope, [search])
+        ends.append(len(guidance.branchings))
+    if ends[-1] > ends[0]:
+        selection = _SELECTIONS.get(_name_of(select), Selection.INPUT_ORDER)
+        sizes = [end - start for start, end in pairwise(ends)]
+        priorities = Branching(delegates, selection, Choice.MIN, group_sizes=sizes)
+        guidance.branchings.insert(ends[0], priorities)
+
+
+def _read_goals(scope: Scope, written: Expression) -> None:
+    """The solve item's own objective, if it has one, comes first."""
+    model = scope.model
+    goals = model.guidance.goals
+    if model.objective is not None and not goals:
+        goals.append(model.objective)
+    for goal in written if isinstance(written, list) else [written]:
+        if not isinstance(goal, Annotation) or goal.name not in _GOALS or len(goal.arguments) != 1:
+            raise ItemError(f"{_name_of(goal)} is no goal, such as min_goal(x) or max_goal(x)")
+        variables = scope.booleans if goal.name == "sat_goal" else scope.integers
+        goals.append((variables.one(goal.arguments[0]), _GOALS[goal.name]))
+    if goals:
+        model.objective = Objective(*goals[0])
 
 
 def _read_hints(scope: Scope, items: Expression, values: Expression) -> bool:

@@ -14,6 +14,8 @@ void bind_enums(nb::module_& module) {
         .value("ANTI_FIRST_FAIL", Selection::AntiFirstFail)
         .value("SMALLEST", Selection::Smallest)
         .value("LARGEST", Selection::Largest)
+        .value("SMALLEST_LARGEST", Selection::SmallestLargest)
+        .value("LARGEST_SMALLEST", Selection::LargestSmallest)
         .value("MAX_REGRET", Selection::MaxRegret)
         .value("DOM_W_DEG", Selection::DomWDeg)
         .value("RANDOM", Selection::Random);

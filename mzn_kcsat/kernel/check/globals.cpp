@@ -17,6 +17,19 @@ bool are_distinct(Values values) {
 
 bool all_different(const Call& call) { return are_distinct(call.values(0)); }
 
+bool all_assumed(const Call& call) {
+    const Values values = call.values(0);
+    return std::find(values.begin(), values.end(), 0) == values.end();
+}
+
+// low, high, the variable
+bool drawn(const Call& call) {
+    return call.number(0) <= call.value(2) && call.value(2) <= call.number(1);
+}
+
+// Search gives these variables their values.
+bool steered(const Call& /*call*/) { return true; }
+
 // variables, free values
 bool all_different_except(const Call& call) {
     Values counted;
@@ -220,6 +233,11 @@ bool subgraph(const Call& call) {
 
 const std::vector<Predicate>& global_predicates() {
     static const std::vector<Predicate> predicates{
+        {"fzn_assume", 1, all_assumed},
+        {"fzn_on_restart_uniform_int", 3, drawn},
+        {"fzn_on_restart_status fzn_on_restart_complete", 1, steered},
+        {"fzn_on_restart_sol_int fzn_on_restart_sol_bool", 2, steered},
+        {"fzn_on_restart_last_val_int fzn_on_restart_last_val_bool", 2, steered},
         {"kcsat_all_different", 1, all_different},
         {"kcsat_all_different_except", 2, all_different_except},
         {"kcsat_table_int kcsat_table_bool", 2, table},

@@ -17,6 +17,13 @@ void read_branching(Record& record) {
             "a set ends past its elements");
         branching.set_ends.push_back(static_cast<Index>(end));
     }
+    const Span group_sizes = record.numbers();
+    require(group_sizes.size() == 0 || group_sizes.size() == branching.variables.size(),
+            "a priority search without one variable for each group");
+    for (const Value size : group_sizes) {
+        require(size >= 0 && size < kNone, "a group of a negative size");
+        branching.group_sizes.push_back(static_cast<Index>(size));
+    }
     record.solver().annotated().add(std::move(branching));
 }
 
@@ -43,7 +50,8 @@ void read_prefer_low(Record& record) {
     for (const IntVar x : record.integers()) record.solver().phases().prefer_low(x);
 }
 
-const RecordKind kBranching{"branching", "selection choice [variables] [elements] [set_ends]",
+const RecordKind kBranching{"branching",
+                            "selection choice [variables] [elements] [set_ends] [group_sizes]",
                             read_branching};
 const RecordKind kHints{"hints", "[variables] [values]", read_hints};
 const RecordKind kFollowAnnotations{"follow_annotations", "", read_follow_annotations};

@@ -1,5 +1,7 @@
 #include "search/annotated.hpp"
 
+#include <numeric>
+
 namespace kcsat {
 
 namespace {
@@ -105,27 +107,81 @@ std::optional<Atom> AnnotatedSearch::decide() {
         return pending;
     }
     for (; first_open_ < size_of(branchings_); state_.remember(first_open_), ++first_open_) {
-        Branching& branching = branchings_[static_cast<std::size_t>(first_open_)];
-        Value& first = branching.first_unfixed;
-        state_.remember(first);
-        const std::vector<Variable>& variables = branching.variables;
-        while (first < size_of(variables) &&
-               variables[static_cast<Index>(first)].is_fixed(state_)) {
-            ++first;
-        }
-        if (first == size_of(variables)) continue;
-        if (!branching.set_ends.empty()) return decide_on_sets(branching);
-        const Variable variable = select(branching);
-        if (variable.is_integer) return choose(branching.choice, variable.integer());
-        const Choice choice = branching.choice;
-        const bool at_random = choice == Choice::Random || choice == Choice::RandomSplit ||
-                               choice == Choice::ExcludeRandom;
-        const bool upwards = choice == Choice::Max || choice == Choice::ReverseSplit ||
-                             choice == Choice::ExcludeMin || choice == Choice::ExcludeMedian;
-        return (at_random ? random_.below(2) == 0 : upwards) ? variable.at_least(1)
-                                                             : variable.at_most(0);
+        const auto first = static_cast<Index>(first_open_);
+        const std::vector<Index>& sizes = branchings_[first].group_sizes;
+        const Index end = std::accumulate(sizes.begin(), sizes.end(), first + 1);
+        if (const std::optional<Atom> decision = decide_among(first, end)) return decision;
     }
     return std::nullopt;
+}
+
+bool AnnotatedSearch::is_finished(Index first, Index end) {
+    for (Index at = first; at < std::min(end, size_of(branchings_)); ++at) {
+        Branching& branching = branchings_[at];
+        if (!branching.group_sizes.empty()) continue;
+        const std::vector<Variable>& variables = branching.variables;
+        Value next = branching.first_unfixed;
+        while (next < size_of(variables) && variables[static_cast<Index>(next)].is_fixed(state_)) {
+            ++next;
+        }
+        if (next > branching.first_unfixed) state_.remember(branching.first_unfixed);
+        branching.first_unfixed = next;
+        if (next < size_of(variables)) return false;
+    }
+    return true;
+}
+
+// NOLINTBEGIN(misc-no-recursion): as deep as priority searches are nested, which parsing limits
+std::optional<Atom> AnnotatedSearch::decide_among(Index first, Index end) {
+    for (Index at = first; at < std::min(end, size_of(branchings_)); ++at) {
+        if (branchings_[at].group_sizes.empty()) {
+            if (!is_finished(at, at + 1)) return decide_on(branchings_[at]);
+        } else if (const std::optional<Atom> decision = decide_by_priority(at)) {
+            return decision;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<Atom> AnnotatedSearch::decide_by_priority(Index at) {
+    Branching& search = branchings_[at];
+    const std::vector<Index>& sizes = search.group_sizes;
+    Index best = kNone;
+    Index best_start = 0;
+    long double least = 0;
+    state_.spend(4 * sizes.size());
+    for (Index group = 0, start = at + 1; group < sizes.size(); start += sizes[group++]) {
+        if (is_finished(start, start + sizes[group])) continue;
+        if (group == search.group && state_.level() > search.group_level) {
+            return decide_among(start, start + sizes[group]);
+        }
+        const long double its_cost = cost(search.selection, search.variables[group]);
+        if (best == kNone || its_cost < least) {
+            best = group;
+            best_start = start;
+            least = its_cost;
+        }
+    }
+    if (best == kNone) return std::nullopt;
+    state_.remember(search.group);
+    state_.remember(search.group_level);
+    search.group = best;
+    search.group_level = state_.level();
+    return decide_among(best_start, best_start + sizes[best]);
+}
+// NOLINTEND(misc-no-recursion)
+
+Atom AnnotatedSearch::decide_on(const Branching& branching) {
+    if (!branching.set_ends.empty()) return decide_on_sets(branching);
+    const Variable variable = select(branching);
+    if (variable.is_integer) return choose(branching.choice, variable.integer());
+    const Choice choice = branching.choice;
+    const bool at_random = choice == Choice::Random || choice == Choice::RandomSplit ||
+                           choice == Choice::ExcludeRandom;
+    const bool upwards = choice == Choice::Max || choice == Choice::ReverseSplit ||
+                         choice == Choice::ExcludeMin || choice == Choice::ExcludeMedian;
+    return (at_random ? random_.below(2) == 0 : upwards) ? variable.at_least(1)
+                                                         : variable.at_most(0);
 }
 
 long double AnnotatedSearch::cost(Selection selection, Variable variable) {
@@ -139,9 +195,12 @@ long double AnnotatedSearch::cost(Selection selection, Variable variable) {
         case Selection::AntiFirstFail: return -size();
         case Selection::Smallest: return variable.lb(state_);
         case Selection::Largest: return -variable.ub(state_);
+        case Selection::SmallestLargest: return variable.ub(state_);
+        case Selection::LargestSmallest: return -variable.lb(state_);
         case Selection::DomWDeg: return size() / weight(variable);
         case Selection::Random: return random_.fraction();
         case Selection::MaxRegret:
+            if (variable.is_fixed(state_)) return 0;
             if (!variable.is_integer) return -1;
             return static_cast<long double>(variable.lb(state_)) -
                    value_from(state_, variable.integer(), variable.lb(state_) + 1);

@@ -5,6 +5,10 @@
 // values, and `indomain_min` decides y <= 1. A branching lasts until its variables are fixed, and
 // then the next begins. Until the first solution, the hints of a warm start come before them all.
 //
+// A priority search selects among groups of branchings by a variable that stands for each, and
+// stays with a group until it is finished (Feydy and others, "Priority Search with MiniZinc",
+// 2017).
+//
 // Unlike depth-first search, this never takes a right branch. When a decision fails, the learnt
 // clause rules it out, and the variable is selected afresh. So "x = 5" has to be one literal for
 // its failure to leave "x != 5". As two bounds, x >= 5 and then x <= 5, it would leave x > 5.
@@ -30,6 +34,8 @@ enum class Selection : std::uint8_t {
     MaxRegret,
     DomWDeg,
     Random,
+    SmallestLargest,
+    LargestSmallest,
 };
 
 enum class Choice : std::uint8_t {
@@ -55,7 +61,11 @@ struct Branching {
     // For sets, `variables` holds the membership literals of one set after another.
     std::vector<Value> elements;  // the element that each literal stands for
     std::vector<Index> set_ends;  // where each set's literals end
+    // For a priority search: the branchings after it form a group for each of its variables.
+    std::vector<Index> group_sizes;
     Value first_unfixed = 0;
+    Value group = 0;                // the one that a priority search is in,
+    Value group_level = kMaxValue;  // since this level
 };
 
 class AnnotatedSearch {
@@ -79,6 +89,10 @@ private:
     };
 
     std::optional<Atom> follow_hints();
+    bool is_finished(Index first, Index end);
+    std::optional<Atom> decide_among(Index first, Index end);
+    std::optional<Atom> decide_by_priority(Index at);
+    Atom decide_on(const Branching& branching);
     Variable select(const Branching& branching);
     long double cost(Selection selection, Variable variable);
     Atom choose(Choice choice, IntVar x);

@@ -221,8 +221,8 @@ def test_after_the_first_solution_hints_are_dropped_and_none_is_lost():
         ("seq_search([]) :: empty_annotation :: warm_start([],[])", []),
         ("seq_search([lns(3),lns(4),tabu]) :: restart_luby(1,2)", ["lns", "tabu", "restart_luby"]),
         (
-            "int_search([x],afc_max(0.5),indomain_best,lds(2))",
-            ["the selector afc_max", "the choice indomain_best", "the exploration lds"],
+            "int_search([x],afc_min(0.5),indomain_best,lds(2))",
+            ["the selector afc_min", "the choice indomain_best", "the exploration lds"],
         ),
         ("set_search([s],first_fail,indomain_split)", ["the choice indomain_split on sets"]),
         ("warm_start([x],[0.5])", ["a warm_start whose values do not suit its variables"]),
