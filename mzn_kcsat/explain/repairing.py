@@ -10,7 +10,6 @@ that outruns its budget of work comes back with a larger one.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 from itertools import combinations
 from math import inf
 from typing import NamedTuple
@@ -232,11 +231,9 @@ class Repairer:
 
 
 def _counting_switches_off(board: Switchboard, most: int) -> Model:
-    model, switches = copy(board.model), list(board.switches.values())
-    model.domains, model.names = [*model.domains], [*model.names]
+    model, switches = board.model.copy(), list(board.switches.values())
     count = model.new_variable(Domain.between(0, most))
-    total = Linear([1] * (len(switches) + 1), [*switches, count], EQUAL, len(switches))
-    model.constraints = [*model.constraints, total]
+    model.add(Linear([1] * (len(switches) + 1), [*switches, count], EQUAL, len(switches)))
     model.objective = Objective(count, maximise=False)
     model.guidance = Guidance()
     model.guidance.hints = dict.fromkeys(switches, 1)
