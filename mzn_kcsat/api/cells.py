@@ -18,6 +18,7 @@ from mzn_kcsat.api.views import Axis, View
 from mzn_kcsat.backends.base import Guess
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.presolve.simplify import presolve
 
@@ -125,9 +126,12 @@ def _flat(value: Any, axes: Sequence[Axis], label: str) -> Iterator[Any]:
 def _cell(view: View, at: int, value: Any, label: str) -> Cell:
     if view.base == "set":
         wanted = {_number(view, each, f"an element of {label}") for each in items(value, label)}
-        if not wanted <= view.sets[at].keys():
+        members = view.sets[at]
+        if isinstance(members, ListedSet):
+            return members.spelling(wanted) if len(wanted) <= len(members.filled) else [_NEVER]
+        if not wanted <= members.keys():
             return [_NEVER]
-        return [(x, int(element in wanted)) for element, x in view.sets[at].items()]
+        return [(x, int(element in wanted)) for element, x in members.items()]
     presence = [(view.presence[at], int(value is not None))] if view.presence else []
     if presence and value is None:
         return presence

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from mzn_kcsat.formats.flatzinc.scope import Scope
 from mzn_kcsat.formats.flatzinc.syntax import Call, Text
-from mzn_kcsat.model.output import Output, SetVariable
+from mzn_kcsat.model.output import AnySet, Output, elements_of
 
 PREDICATE_PREFIX = "kcsat_view_"
 _CELL_TYPES = {"int": "var int", "bool": "var bool", "set": "var set of int"}
@@ -48,7 +48,7 @@ class View(NamedTuple):
     name: str
     base: str  # bool, int or set
     variables: Sequence[int]  # empty for sets
-    sets: Sequence[SetVariable]
+    sets: Sequence[AnySet]
     axes: Sequence[Axis]  # empty for a scalar
     members: Sequence[str] | None = None  # if the values are of an enum
     presence: Sequence[int] = ()  # a Boolean for each cell, if it is optional
@@ -57,7 +57,7 @@ class View(NamedTuple):
         members = self.members
         cells: list[Any] = [values[x] for x in self.variables]
         if self.base == "set":
-            cells = [{element for element, x in each.items() if values[x]} for each in self.sets]
+            cells = [set(elements_of(each, values)) for each in self.sets]
             if members is not None:
                 cells = [{members[element - 1] for element in each} for each in cells]
         elif self.base == "bool":

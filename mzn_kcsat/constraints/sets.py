@@ -19,7 +19,7 @@ def _columns(*sets: SetVariable) -> Iterator[list[int]]:
         yield [members.get(element, FALSE) for members in sets]
 
 
-def _either(model: Model, *literals: int) -> int:
+def either(model: Model, *literals: int) -> int:
     open_literals = [literal for literal in literals if literal != FALSE]
     if TRUE in open_literals:
         return TRUE
@@ -30,8 +30,8 @@ def _either(model: Model, *literals: int) -> int:
     return result
 
 
-def _both(model: Model, one: int, other: int) -> int:
-    return ~_either(model, ~one, ~other)
+def both(model: Model, one: int, other: int) -> int:
+    return ~either(model, ~one, ~other)
 
 
 def _differ(model: Model, one: int, other: int) -> int:
@@ -54,7 +54,7 @@ def _all_agree(
 
 
 @reifiable("set_in", "ix")
-def _member(
+def member(
     model: Model, x: int, members: SetVariable | Domain, control: int, equivalent: bool
 ) -> None:
     if isinstance(members, Domain):
@@ -103,7 +103,7 @@ def _subset(
 ) -> None:
     cases = [(~inside, whole.get(element, FALSE)) for element, inside in part.items()]
     if equivalent and control != TRUE:
-        all_of(model, [_either(model, *case) for case in cases], control, True)
+        all_of(model, [either(model, *case) for case in cases], control, True)
     else:
         for case in cases:
             model.add(Clause(case, control))
@@ -126,14 +126,14 @@ def _order(or_equal: bool) -> Lowering:
         precedes = TRUE if or_equal else FALSE
         one_has_more = other_has_more = FALSE
         for in_one, in_other in reversed(list(_columns(one, other))):
-            precedes = _either(
+            precedes = either(
                 model,
-                _both(model, ~_differ(model, in_one, in_other), precedes),
-                _both(model, _both(model, in_one, ~in_other), other_has_more),
-                _both(model, _both(model, ~in_one, in_other), ~one_has_more),
+                both(model, ~_differ(model, in_one, in_other), precedes),
+                both(model, both(model, in_one, ~in_other), other_has_more),
+                both(model, both(model, ~in_one, in_other), ~one_has_more),
             )
-            one_has_more = _either(model, in_one, one_has_more)
-            other_has_more = _either(model, in_other, other_has_more)
+            one_has_more = either(model, in_one, one_has_more)
+            other_has_more = either(model, in_other, other_has_more)
         model.add(Clause((precedes,), control, equivalent))
 
     return lower

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 from mzn_kcsat.encoding.cnf import FullEncoding, Layout
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.model.domain import Domain, EmptyRange
-from mzn_kcsat.model.output import FlatModel, Output, format_solution
+from mzn_kcsat.model.listed_set import ListedSet
+from mzn_kcsat.model.output import AnySet, FlatModel, Output, format_solution, variables_of_set
 from mzn_kcsat.system.json_text import load_json
 
-VERSION = 1
+VERSION = 2  # adds listed sets; a map without any is still written as version 1
 
 _LINE = re.compile(r"^[^\S\n]*c[^\S\n]+kcsat-(map|variable|output)[^\S\n]+(.*)$", re.MULTILINE)
 _FEWER_LITERALS_THAN_VALUES = {"direct": 0, "order": 1}
@@ -35,7 +36,7 @@ class VariableMap(NamedTuple):
         outputs = [
             output._replace(
                 variables=[numbers[x] for x in output.variables],
-                sets=[{e: numbers[x] for e, x in members.items()} for members in output.sets],
+                sets=[_renumbered(members, numbers) for members in output.sets],
             )
             for output in self.outputs
         ]
@@ -44,7 +45,8 @@ class VariableMap(NamedTuple):
 
 def map_comments(flat: FlatModel, encoding: FullEncoding) -> Iterator[str]:
     model = flat.model
-    header: dict[str, Any] = {"version": VERSION}
+    has_lists = any(isinstance(each, ListedSet) for out in flat.outputs for each in out.sets)
+    header: dict[str, Any] = {"version": VERSION if has_lists else 1}
     header["assumes_ranges"] = encoding.range_assumption is not None
     mapped = {x for output in flat.outputs for x in _variables_of(output)}
     if model.objective is not None:
@@ -59,13 +61,30 @@ def map_comments(flat: FlatModel, encoding: FullEncoding) -> Iterator[str]:
                 "variable", entry | {"values": _runs(values), "literals": _runs(literals)}
             )
     for name, base, variables, sets, index_sets in flat.outputs:
-        items = [list(members.items()) for members in sets] if base == "set" else list(variables)
+        items = [*map(_written_set, sets)] if base == "set" else list(variables)
         indices = None if index_sets is None else [[each.min, each.max] for each in index_sets]
         yield _comment("output", {"name": name, "type": base, "indices": indices, "items": items})
 
 
 def _variables_of(output: Output) -> Iterable[int]:
-    return chain(output.variables, *(members.values() for members in output.sets))
+    return chain(output.variables, *map(variables_of_set, output.sets))
+
+
+def _renumbered(members: AnySet, numbers: dict[int, int]) -> AnySet:
+    if isinstance(members, ListedSet):
+        return ListedSet(*([numbers[x] for x in part] for part in members))
+    return {element: numbers[x] for element, x in members.items()}
+
+
+def _written_set(members: AnySet) -> Any:
+    return {"slots": members.slots()} if isinstance(members, ListedSet) else list(members.items())
+
+
+def _read_set(item: Any) -> AnySet:
+    if isinstance(item, dict):
+        slots = [*map(_pair, _list(item["slots"]))]
+        return ListedSet([x for x, _ in slots], [is_filled for _, is_filled in slots])
+    return dict(map(_pair, _list(item)))
 
 
 def _comment(kind: str, entry: dict[str, Any]) -> str:
@@ -123,8 +142,8 @@ def read_map(text: str, path: str, variable_count: int) -> VariableMap:
 
 def _take(found: VariableMap | None, kind: str, entry: Any, variable_count: int) -> VariableMap:
     if kind == "map":
-        if (version := _integer(entry["version"])) != VERSION:
-            raise ValueError(f"it has version {version}, and this kcsat reads {VERSION}")
+        if not 1 <= (version := _integer(entry["version"])) <= VERSION:
+            raise ValueError(f"it has version {version}, and this kcsat reads up to {VERSION}")
         return VariableMap({}, [], bool(entry["assumes_ranges"]))
     if found is None:
         raise ValueError("it does not start with a kcsat-map line")
@@ -168,7 +187,7 @@ def _output(entry: Any) -> Output:
         raise ValueError("an output without indices has one item")
     index_sets = None if indices is None else [_index_set(*_pair(x)) for x in _list(indices)]
     if base == "set":
-        return Output(name, base, [], [dict(map(_pair, _list(x))) for x in items], index_sets)
+        return Output(name, base, [], [*map(_read_set, items)], index_sets)
     return Output(name, base, [*map(_integer, items)], [], index_sets)
 
 

@@ -24,7 +24,7 @@ class FlatZincSubject(Subject):
     def __init__(self, path: str) -> None:
         super().__init__()
         self._file = SourceFile(path, read_text(path))
-        self._source = parse_source(self._file.text, path)
+        self._source = parse_source(self._file.text, path)._replace(has_optional_calls=True)
 
     def whole(self) -> Model:
         return lower(self._source).model

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.model import Model
 
 # A set variable: for each possible element, in rising order, the Boolean that says it is in.
 SetVariable = dict[int, int]
+AnySet = SetVariable | ListedSet
 
 _TRUTHS = ("false", "true")
 
@@ -18,7 +20,7 @@ class Output(NamedTuple):
     name: str
     base: str  # bool, int or set
     variables: Sequence[int]  # empty for sets
-    sets: Sequence[SetVariable]
+    sets: Sequence[AnySet]
     index_sets: Sequence[Domain] | None  # None for a scalar
 
     def format(self, values: Sequence[int]) -> str:
@@ -41,8 +43,20 @@ class FlatModel(NamedTuple):
     outputs: list[Output]
 
 
-def _format_set(members: SetVariable, values: Sequence[int]) -> str:
-    return "{" + ", ".join(str(element) for element, x in members.items() if values[x]) + "}"
+def elements_of(members: AnySet, values: Sequence[int]) -> list[int]:
+    if isinstance(members, ListedSet):
+        return members.read(values)
+    return [element for element, x in members.items() if values[x]]
+
+
+def variables_of_set(members: AnySet) -> list[int]:
+    if isinstance(members, ListedSet):
+        return [*members.elements, *members.filled]
+    return list(members.values())
+
+
+def _format_set(members: AnySet, values: Sequence[int]) -> str:
+    return "{" + ", ".join(map(str, elements_of(members, values))) + "}"
 
 
 def format_solution(outputs: Sequence[Output], values: Sequence[int]) -> str:

@@ -13,6 +13,7 @@ MOST_DIGITS = 200
 MOST_NESTING = 200
 
 MOST_SET_ELEMENTS = 1_000_000
+MOST_SET_SLOTS = 1000  # the cardinality up to which a set may have more possible elements
 # Those that a file declares in bulk, without writing each one.
 MOST_IMPLIED_VARIABLES = 10_000_000
 MOST_WALK_STEPS = 10_000_000  # transitions of one automaton, over all places of its word

@@ -97,7 +97,7 @@ def test_bad_answers(answer, cause, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version":1', '"version":2', ":1: .*version 2"),
+        ('"version":1', '"version":3', ":1: .*version 3"),
         ("kcsat-", "other-", "has no variable map"),
         ('"kind"', '"sort"', "'kind' is missing"),
         ('"literals":[[', '"literals":[[9999,9999],[', "not one of the file's"),
@@ -117,3 +117,12 @@ def test_the_command_flattens_a_model(tmp_path):
     succeed(KCSAT, "encode", CHECKOUT / "examples/chain.mzn", "-D", "w=2;d=2;", "-o", cnf)
     with Minisat22(bootstrap_with=CNF(from_file=cnf).clauses) as solver:
         assert not solver.solve()
+
+
+def test_round_trip_of_a_small_set_over_a_large_universe(tmp_path):
+    model = tmp_path / "model.fzn"
+    model.write_text(
+        "var set of 1..9000000: s :: output_var; constraint set_card(s, 2);"
+        "constraint set_in(17, s); constraint set_in(8000000, s); solve satisfy;"
+    )
+    assert round_trip(tmp_path, model) == "s = {17, 8000000};\n----------\n"

@@ -2,6 +2,7 @@
 
 import random
 from itertools import product
+from math import inf
 
 import pytest
 
@@ -82,6 +83,32 @@ def test_shortcuts_through_creeping_keep_the_extremes():
         for pick in (min, max):
             model.objective = Objective(x, pick is max)
             assert optimum(model, encoding="lazy") == pick(values, default=None), seed
+
+
+def waiting_network(seed, top):
+    """Each task starts after the first of a few others, and of a fixed time if it has one."""
+    rng, model = random.Random(seed), Model()
+    tasks = [model.new_variable(Domain.between(0, top)) for _ in range(30)]
+    rules = {}
+    for at, task in enumerate(tasks):
+        others = [tasks[(at + step) % 30] for step in (1, rng.randint(2, 29))]
+        others += [model.constant(rng.randint(top // 2, top))] * (rng.random() < 0.04)
+        first, delay = model.new_variable(Domain.between(0, top)), rng.randint(1, 3)
+        model.add(Extremum(others, first, False))
+        model.add(Linear((1, -1), (first, task), AT_MOST, -delay))
+        rules[task] = others, delay
+    model.objective = Objective(tasks[0], False)
+    # The earliest starts are shortest paths from the fixed times.
+    starts = [domain.min if domain.size == 1 else inf for domain in model.domains]
+    for _, (task, (others, delay)) in product(tasks, rules.items()):
+        starts[task] = min(starts[x] for x in others) + delay
+    return model, starts[tasks[0]] if max(starts[x] for x in tasks) <= top else None
+
+
+def test_networks_of_minima_jump_together():
+    for seed in range(30):
+        model, earliest = waiting_network(seed, 10**12)
+        assert optimum(model) == earliest, seed
 
 
 def test_slowly_converging_bounds_jump_to_their_limit():

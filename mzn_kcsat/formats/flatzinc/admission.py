@@ -6,16 +6,36 @@ from mzn_kcsat.formats.flatzinc.syntax import Declaration, ItemError, Source
 from mzn_kcsat.formats.flatzinc.universes import lacks_universe, with_universes
 from mzn_kcsat.system.limits import MOST_IMPLIED_VARIABLES
 
+_LARGE_UNIVERSE = 1000
 
-def admitted(source: Source) -> Source:
-    """The source, with possible elements for the set variables that lack them."""
+
+def admitted(source: Source) -> tuple[Source, dict[str, int]]:
+    """The source, with possible elements for the set variables that lack them.
+
+    Beside it is the number of slots of each set that is to be listed, by name.
+    """
     unusual = _unusual(source)
     _refuse_floats(source, unusual)
     if any(map(lacks_universe, unusual)):
         source = source._replace(declarations=with_universes(source))
         unusual = _unusual(source)
-    _count_implied_variables(source, unusual)
-    return source
+    slots = _slots(source, unusual)
+    _count_implied_variables(source, [each for each in unusual if each[0] not in slots])
+    return source, slots
+
+
+def _slots(source: Source, declarations: list[Declaration]) -> dict[str, int]:
+    universes = {
+        name: domain
+        for name, (base, is_variable, domain, length), _, value, _ in declarations
+        if base == "set" and is_variable and value is None and length is None
+        if domain is not None and domain.is_bounded and domain.size > _LARGE_UNIVERSE
+    }
+    if not universes or source.has_optional_calls:
+        return {}
+    from mzn_kcsat.formats.flatzinc.small_sets import slots_of_small_sets
+
+    return slots_of_small_sets(source, universes)
 
 
 def _unusual(source: Source) -> list[Declaration]:

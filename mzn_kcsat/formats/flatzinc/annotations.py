@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 
 from mzn_kcsat.formats.flatzinc.scope import Scope
 from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError, Text
 from mzn_kcsat.model.guidance import Branching, Choice, RestartKind, Restarts, Selection
+from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.model import Objective
 
 _SELECTIONS = {
@@ -136,7 +137,12 @@ def _read_branching(
     selection = _SELECTIONS.get(select, Selection.INPUT_ORDER)
     choice = _CHOICES.get(choose, Choice.MIN)
     if name == "set_search":
-        sets = scope.sets.many(items)
+        sets = []
+        for each in scope.sets.many(items):
+            if isinstance(each, ListedSet):
+                model.guidance.branchings += _slot_by_slot(each, choose)
+            else:
+                sets.append(each)
         members = [x for each in sets for x in each.values()]
         elements = [element for each in sets for element in each]
         branching = Branching(members, selection, choice, elements, [*accumulate(map(len, sets))])
@@ -190,6 +196,16 @@ def _read_goals(scope: Scope, written: Expression) -> None:
         model.objective = Objective(*goals[0])
 
 
+def _slot_by_slot(members: ListedSet, choose: object) -> list[Branching]:
+    fills = Choice.MIN if str(choose).startswith("outdomain") else Choice.MAX
+    takes = Choice.MAX if choose in ("indomain_max", "outdomain_min") else Choice.MIN
+    return [
+        Branching([x], Selection.INPUT_ORDER, choice)
+        for element, is_filled in members.slots()
+        for x, choice in ((is_filled, fills), (element, takes))
+    ]
+
+
 def _read_hints(scope: Scope, items: Expression, values: Expression) -> bool:
     """Return whether they are all of one type. The first hint for a variable wins."""
     hints = scope.model.guidance.hints
@@ -206,8 +222,12 @@ def _read_hints(scope: Scope, items: Expression, values: Expression) -> bool:
     except ItemError:
         return False
     for members, wanted in sets:
-        for element, x in members.items():
-            hints.setdefault(x, int(element in wanted))
+        if isinstance(members, ListedSet):
+            spelling = members.spelling([*islice(wanted, len(members.filled))])
+        else:
+            spelling = [(x, int(element in wanted)) for element, x in members.items()]
+        for x, value in spelling:
+            hints.setdefault(x, value)
     return True
 
 

@@ -1,6 +1,6 @@
 """Enters FlatZinc's declarations into a scope, and notes which are to be printed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from math import prod
 
@@ -9,13 +9,16 @@ from mzn_kcsat.formats.flatzinc.naming import is_introduced, name_from_path
 from mzn_kcsat.formats.flatzinc.scope import Scope, check_set_size
 from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError, Type
 from mzn_kcsat.model.domain import BOOLEAN, INTEGERS, Domain
-from mzn_kcsat.model.output import Output, SetVariable
+from mzn_kcsat.model.listed_set import ListedSet
+from mzn_kcsat.model.output import AnySet, Output
 
 _WIDE = 2**20  # more values than a closure takes
 
 
 class Declarations:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, slots: Mapping[str, int]) -> None:
+        """`slots` gives the length of each set that is to be listed, by name."""
+        self._slots = slots
         self.scope = scope
         self.model = scope.model
         self.outputs: list[Output] = []
@@ -87,9 +90,13 @@ class Declarations:
             table = self.scope.booleans if kind.base == "bool" else self.scope.integers
             table[name] = table[value]
 
-    def _new_set(self, name: str, kind: Type) -> SetVariable:
+    def _new_set(self, name: str, kind: Type) -> AnySet:
         if kind.domain is None:
             raise ItemError(f"the set variable '{name}' needs a finite set of possible elements")
+        if name in self._slots:
+            from mzn_kcsat.constraints.listed_sets import new_listed_set
+
+            return new_listed_set(self.model, name, kind.domain, self._slots[name])
         elements = check_set_size(kind.domain)
         return {element: self.model.new_boolean(f"{element} in {name}") for element in elements}
 
@@ -100,11 +107,14 @@ class Declarations:
             self.scope.booleans.many(values)
         elif kind.base == "set":
             for members in self.scope.sets.many(values):
-                if allowed is not None:
-                    self._restrictions.append(("declared_elements", (members, allowed)))
-                for element, x in members.items():
-                    if allowed is not None and element not in allowed:
-                        model.add(Clause((~x,)))
+                if allowed is None:
+                    continue
+                self._restrictions.append(("declared_elements", (members, allowed)))
+                if isinstance(members, ListedSet):
+                    model.constraints += [Member(x, allowed, b) for x, b in members.slots()]
+                else:
+                    outside = [x for element, x in members.items() if element not in allowed]
+                    model.constraints += [Clause((~x,)) for x in outside]
         elif allowed is None:
             self.scope.integers.many(values)
         else:

@@ -15,7 +15,7 @@ from mzn_kcsat.formats.flatzinc.scope import Meanings, Scope
 from mzn_kcsat.formats.flatzinc.syntax import Expression, ItemError, Source
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
-from mzn_kcsat.model.output import FlatModel, SetVariable
+from mzn_kcsat.model.output import AnySet, FlatModel, variables_of_set
 
 Converter = Callable[[Expression], Any]
 
@@ -29,11 +29,11 @@ def lower(source: Source) -> FlatModel:
 
 def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
     """With what the source's names stand for."""
-    source = admitted(source)
+    source, slots = admitted(source)
     model = Model()
     model.origin_prefix = source.place_prefix
     scope = Scope(model)
-    declarations = Declarations(scope)
+    declarations = Declarations(scope, slots)
     name, place = "", 0
     try:
         for name, kind, annotations, value, place in source.declarations:
@@ -45,7 +45,7 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
         cause = str(error) if f"'{name}'" in str(error) else f"{name}: {error}"
         raise fault_in(source, cause, place, name) from None
     declarations.name_wide_variables()
-    _lower_calls(source, scope)
+    _lower_calls(source, scope, has_listed_sets=bool(slots))
     if places := source.thorough_places:
         lowered = zip(model.constraints, model.origins, strict=False)
         model.guidance.thorough = {c for c, place in lowered if place in places}
@@ -60,7 +60,9 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
     except ItemError as error:
         raise fault_in(source, f"solve: {error}", goal.place) from None
     shown = [x for output in declarations.outputs for x in output.variables]
-    shown += [x for output in declarations.outputs for each in output.sets for x in each.values()]
+    shown += [
+        x for output in declarations.outputs for each in output.sets for x in variables_of_set(each)
+    ]
     model.shown = list(dict.fromkeys(shown))
     return FlatModel(model, declarations.outputs), scope
 
@@ -74,7 +76,7 @@ def _objective(scope: Scope, expression: Expression) -> int:
 def _converters(scope: Scope, hasty: bool) -> dict[str, Converter]:
     """Hasty ones run no Python code for a known scalar, but raise TypeError for an array."""
 
-    def set_or_domain(expression: Expression) -> SetVariable | Domain:
+    def set_or_domain(expression: Expression) -> AnySet | Domain:
         value = scope.value_of(expression)
         return value if isinstance(value, Domain) else scope.sets.one(expression)
 
@@ -93,7 +95,7 @@ def _converters(scope: Scope, hasty: bool) -> dict[str, Converter]:
     return converters
 
 
-def _lower_calls(source: Source, scope: Scope) -> None:
+def _lower_calls(source: Source, scope: Scope, has_listed_sets: bool) -> None:
     model = scope.model
     constraints, origins, written = model.constraints, model.origins, model.written
     by_letter = _converters(scope, hasty=True)
@@ -105,6 +107,10 @@ def _lower_calls(source: Source, scope: Scope) -> None:
             if key not in BUILTINS:
                 raise fault_in(source, _why_unknown(*key), place)
             signature, lower_call, extra = BUILTINS[key]
+            if has_listed_sets:
+                from mzn_kcsat.constraints.listed_sets import with_listed_sets
+
+                lower_call = with_listed_sets(name, lower_call)
             prepared[key] = ([by_letter[letter] for letter in signature], lower_call, extra)
         converters, lower_call, extra = prepared[key]
         try:

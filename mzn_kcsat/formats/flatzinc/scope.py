@@ -18,7 +18,7 @@ from mzn_kcsat.formats.flatzinc.syntax import (
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
-from mzn_kcsat.model.output import SetVariable
+from mzn_kcsat.model.output import AnySet, SetVariable
 from mzn_kcsat.system.limits import MOST_SET_ELEMENTS
 
 T = TypeVar("T")
@@ -99,7 +99,7 @@ class Scope:
         self.truths.update({"false": 0, "true": 1})
         self.booleans = Meanings(self, "a Boolean", self._boolean)
         self.domains = Meanings(self, "a constant set", self._domain)
-        self.sets = Meanings(self, "a set", self._set)
+        self.sets: Meanings[AnySet] = Meanings(self, "a set", self._set)
 
     def value_of(self, expression: Expression) -> Expression:
         """Replace a parameter or an array access by what it stands for."""

@@ -64,6 +64,8 @@ class Source(NamedTuple):
     # For JSON: the line of a constraint by its place, or of a declaration by its name.
     find_line: Callable[[int, str], int] | None = None
     thorough_places: Collection[int] = ()  # of the calls with `:: domain`
+    # If so, calls may be switched off after lowering, and no variable's form may rest on one.
+    has_optional_calls: bool = False
 
     def locate(self, place: int) -> str:
         return f"{self.place_prefix}{place}" if place else self.path

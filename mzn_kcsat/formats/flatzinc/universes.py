@@ -36,7 +36,7 @@ def with_universes(source: Source) -> list[Declaration]:
     """The declarations, with possible elements for as many set variables as can be given them."""
     universes: dict[str, Domain] = {}
     waiting = defaultdict(list)
-    pending = [(part, wholes) for part, wholes in _containments(source) if isinstance(part, str)]
+    pending = [(part, wholes) for part, wholes in containments(source) if isinstance(part, str)]
     pending.reverse()
     while pending:
         part, wholes = rule = pending.pop()
@@ -57,7 +57,7 @@ def with_universes(source: Source) -> list[Declaration]:
     ]
 
 
-def _containments(source: Source) -> Iterator[Containment]:
+def containments(source: Source) -> Iterator[Containment]:
     """The name of an array stands for the union of its elements."""
     for name, kind, _, value, _ in source.declarations:
         if kind.base == "set":

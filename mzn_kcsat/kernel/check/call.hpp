@@ -18,7 +18,7 @@ struct Argument {
         Numbers,  // one number or variable, or an array of them
         Ranges,   // a constant set: the ends of its ranges
         Members,  // a set variable: each possible element, then the Boolean that says it is in
-        Sets,     // an array of sets: the number of an argument for each
+        Sets,  // the number of an argument for each set of an array, or each half of a listed set
     };
     Kind kind;
     Index size;
@@ -81,10 +81,19 @@ private:
     Values elements(Index argument) const {
         const Span cells = store_.cells_of(argument);
         Values found;
-        for (std::size_t at = 0; at + 1 < cells.size(); at += 2) {
-            if (value_of(cells[at + 1]) != 0) found.push_back(cells[at]);
+        if (store_.all[argument].kind == Argument::Kind::Sets) {
+            const Span slots = store_.cells_of(static_cast<Index>(cells[0]));
+            const Span filled = store_.cells_of(static_cast<Index>(cells[1]));
+            for (std::size_t at = 0; at < slots.size(); ++at) {
+                if (value_of(filled[at]) != 0) found.push_back(value_of(slots[at]));
+            }
+        } else {
+            for (std::size_t at = 0; at + 1 < cells.size(); at += 2) {
+                if (value_of(cells[at + 1]) != 0) found.push_back(cells[at]);
+            }
         }
         std::sort(found.begin(), found.end());
+        found.erase(std::unique(found.begin(), found.end()), found.end());
         return found;
     }
     bool has(Index argument, Value element) const {

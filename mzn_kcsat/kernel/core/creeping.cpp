@@ -1,6 +1,7 @@
 #include "core/creeping.hpp"
 
 #include <unordered_map>
+#include <unordered_set>
 
 namespace kcsat {
 
@@ -82,7 +83,7 @@ public:
         : state_(state),
           changes_(state.changes()),
           propagators_(propagators),
-          allowance_(static_cast<Value>(recent_changes)),
+          allowance_(static_cast<Value>(std::min(recent_changes, changes_.size()))),
           first_recent_(size_of(changes_) -
                         static_cast<Index>(std::min(recent_changes, changes_.size()))) {}
 
@@ -95,7 +96,7 @@ public:
             }
             if (!could_round_) break;
         }
-        return Shortcut::None;
+        return has_cases_ && !cycle.empty() ? shift_together(cycle[0]) : Shortcut::None;
     }
 
 private:
@@ -113,6 +114,9 @@ private:
         }
         return change;
     }
+    bool is_lazy(Index change) const {
+        return state_.event(changes_[change].position).reason.kind == Reason::Kind::Lazy;
+    }
     bool is_creeping(IntVar x) const { return is_recent(laps_before(last_change(x))); }
     bool spend(std::size_t effort) {
         state_.spend(4 * effort);
@@ -127,6 +131,7 @@ private:
         Explanation why(state_, premises);
         std::vector<SumBound> cases = propagators_[reason.index]->as_sums(
             state_, {reason.detail, change.position, change.after}, why);
+        has_cases_ = has_cases_ || cases.size() > 1;
         for (SumBound& each : cases) {
             if (!spend(each.terms.size()) || !simplify(each)) return {};
         }
@@ -138,8 +143,7 @@ private:
         Index latest = kNone;
         for (const Term& term : row.terms) {
             const Index change = state_.change_before(term.x, changes_[before].position);
-            if (term.x == kept || !is_recent(change)) continue;
-            if (state_.event(changes_[change].position).reason.kind != Reason::Kind::Lazy) continue;
+            if (term.x == kept || !is_recent(change) || !is_lazy(change)) continue;
             if (latest == kNone || change > latest) latest = change;
         }
         return latest;
@@ -188,15 +192,70 @@ private:
         return cycle;
     }
 
+    // A jump must beat this, or it would only replace the creeping.
+    Wide recent_rise_of(IntVar x) const {
+        Index first = last_change(x);
+        while (is_recent(changes_[first].previous)) first = changes_[first].previous;
+        return Wide{state_.lb(x)} - changes_[first].before;
+    }
+
+    // Nested cases are too many to go through. So take all creeping variables behind one, and in
+    // any solution the one that is least far above its bound; of several, the one that changed
+    // first. One case of its reason holds, and each case says how far above it must then be.
+    Shortcut shift_together(IntVar first) {
+        std::vector<IntVar> group{first};
+        std::unordered_set<Index> members{first.code};
+        std::vector<Atom> premises;
+        Wide shift = kRefuted;
+        bool needs_bounds = false;
+        budget_ = 4 * allowance_;
+        for (std::size_t at = 0; at < group.size(); ++at) {
+            const IntVar x = group[at];
+            const std::vector<SumBound> cases = cases_of(last_change(x), premises);
+            if (cases.empty()) return Shortcut::None;
+            for (const SumBound& row : cases) {
+                Wide lag = 0;  // how much more slowly the others push x than they rise
+                bool follows_earlier = false;
+                for (const auto& [coefficient, y] : row.terms) {
+                    if (y == -x) {
+                        lag += coefficient;
+                    } else if (is_creeping(y) && is_lazy(last_change(y))) {
+                        if (members.insert(y.code).second) group.push_back(y);
+                        lag -= coefficient;
+                        follows_earlier = follows_earlier || last_change(y) < last_change(x);
+                    } else {
+                        Explanation(state_, premises).lb(y);
+                    }
+                }
+                const Wide width = Wide{state_.ub(x)} - state_.lb(x);
+                const Wide push = coefficient_of(-x, row) * width - slack_of(row);
+                if (lag > 0) {
+                    shift = std::min(shift, ceil_divide(push, lag));
+                } else if (push < 0 || (push == 0 && !follows_earlier)) {
+                    return Shortcut::None;
+                }
+                needs_bounds = needs_bounds || lag != 0;
+            }
+        }
+        if (shift <= recent_rise_of(first)) return Shortcut::None;
+        Explanation why(state_);
+        for (const Atom atom : premises) why.atom(atom);
+        if (needs_bounds) {
+            for (const IntVar x : group) why.lb(x);
+        }
+        const Reason reason = why.reason();
+        const auto jump = [&](IntVar x) { return state_.raise(x, state_.lb(x) + shift, reason); };
+        const bool is_consistent =
+            shift == kRefuted ? state_.fail(reason) : std::all_of(group.begin(), group.end(), jump);
+        return is_consistent ? Shortcut::Jump : Shortcut::Conflict;
+    }
+
     Shortcut try_on(IntVar target) {
         const Index last = last_change(target);
         target_ = target;
         oldest_ = laps_before(last);
         budget_ = 4 * allowance_;
-        // A jump must beat what the recent changes did, or it would only replace their creeping.
-        Index first = last;
-        while (is_recent(changes_[first].previous)) first = changes_[first].previous;
-        useless_ = 2 * Wide{state_.lb(target)} - changes_[first].before;
+        useless_ = state_.lb(target) + recent_rise_of(target);
         std::vector<Atom> premises;
         const std::vector<SumBound> cases = cases_of(last, premises);
         const Outcome outcome = weakest_case({}, last, cases, premises, 0);
@@ -300,6 +359,7 @@ private:
     Wide useless_ = 0;  // no bound on the target up to this is worth a jump
     bool rounds_ = false;
     bool could_round_ = false;
+    bool has_cases_ = false;
 };
 
 }  // namespace

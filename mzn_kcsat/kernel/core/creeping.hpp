@@ -6,7 +6,8 @@
 // from x >= y + 1 and 10^9 y >= (10^9 - 1) x, the bound jumps to where the creeping would end.
 //
 // Dividing a sum by a common factor rounds its bound, which refutes x = 2y, x = 2z + 1. A maximum
-// or a lookup gives one inequality for each argument, and the weakest of these cases counts.
+// or a lookup gives one inequality for each argument, and the weakest of these cases counts. Where
+// cases are nested too deeply for that, all the creeping variables jump together.
 //
 // This is Fourier-Motzkin elimination along the trail, as in the conflict analysis of Jovanović and
 // de Moura, "Cutting to the chase", 2011.
