@@ -43,6 +43,14 @@ class LocalKernel:
         """Of the cost, if that is a sum of parts that each depend on one variable."""
         return self._native.floor()
 
+    def priced_floor(self) -> int | None:
+        """Call it first before any ceiling is set."""
+        return self._native.priced_floor()
+
+    def improve_prices(self, target: int, work: int) -> bool:
+        """Return whether more work might raise that floor. `target` is a solution's cost."""
+        return self._native.improve_prices(target, int(work / _SCALE))
+
     def jump_to(self, solution: Sequence[int]) -> None:
         values = array("q", bytes(8 * self._node_count))
         for node, value in zip(self._nodes, solution, strict=False):

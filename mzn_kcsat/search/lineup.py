@@ -35,11 +35,12 @@ class Shares(NamedTuple):
     neighbourhoods: float = 0
     relaxation: float = 0
     local_search: float = 0
+    submodels: float = 0
 
 
-_ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4, local_search=0.2)
+_ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4, local_search=0.2, submodels=0.2)
 _PROVER = Shares(annotated=0.6, focused=1, cores=0.3)
-_IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4, local_search=0.4)
+_IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4, local_search=0.4, submodels=0.4)
 _BY_THREAD = (_PROVER, _IMPROVER, _ALL_ROUND)
 _ON_TABLES = 0.1
 _CLAUSAL = Shares(stable=1, focused=1, neighbourhoods=0.5)
@@ -98,10 +99,13 @@ def _optimisers(problem: Presolved, bench: Workbench) -> list[Tactic]:
     from mzn_kcsat.presolve.objective import as_weighted_sum
     from mzn_kcsat.search.tactics.cores import Cores
     from mzn_kcsat.search.tactics.neighbourhoods import Neighbourhoods
+    from mzn_kcsat.search.tactics.regions import Regions
+    from mzn_kcsat.search.tactics.submodels import Submodels
 
     objective = cache(lambda: as_weighted_sum(problem, bench.board.cost))
     tactics: list[Tactic] = []
     # A core that rests on the range of an unbounded integer would prove nothing.
     if all(domain.is_bounded for domain in problem.domains):
         tactics.append(Cores(bench, objective))
-    return [*tactics, Neighbourhoods(bench, problem, objective)]
+    regions = Regions(bench.model, problem, objective, bench.random)
+    return [*tactics, Neighbourhoods(bench, regions), Submodels(bench, problem, regions)]

@@ -15,7 +15,7 @@ from support.generators import KINDS, mixed_model, model_with
 from support.local import kernel_for, walk
 from support.objectives import assignment_model
 from support.oracle import brute_force
-from support.tactics import Rehearsal, favouring
+from support.tactics import Rehearsal
 
 
 def is_measured(model):
@@ -191,7 +191,7 @@ def test_each_structure_is_found_and_reaches_the_optimum(name):
 
 def test_it_obeys_the_assumptions_of_a_call():
     model, _ = assignment_model(3, 6)
-    rehearsal = favouring("local_search")
+    rehearsal = Rehearsal(lambda name: {"local_search": 100, "focused": 1}.get(name, 0))
     solver, other = rehearsal.solver(model), Rehearsal(lambda name: name == "focused").solver(model)
     for ceiling in product((1, 2), (1, 3)):
         assert solver.solve([ceiling]) is other.solve([ceiling]) is Status.OPTIMAL

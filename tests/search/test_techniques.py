@@ -101,7 +101,8 @@ def turns_with_all():
 
 
 @pytest.mark.parametrize(
-    "name", ["stable", "focused", "cores", "neighbourhoods", "relaxation", "local_search"]
+    "name",
+    ["stable", "focused", "cores", "neighbourhoods", "relaxation", "local_search", "submodels"],
 )
 def test_optima_without_a_tactic(name):
     assert turns_with_all()[name] > 0

@@ -29,6 +29,7 @@ def walk(model, seed=0, work=20_000):
         lambda: kernel.set_ceiling(model.objective is not None),
         lambda: kernel.mend(work),
     ]
+    kernel.priced_floor()
     kernel.reset_weights(1)
     for step in steps:
         step()
@@ -36,4 +37,8 @@ def walk(model, seed=0, work=20_000):
         if solution := kernel.take_solution():
             assert checker.fault(solution) is None, (checker.fault(solution), model.constraints)
             best = solution
-    return best, kernel.floor()
+    if best and model.objective:
+        sign = -1 if model.objective.maximise else 1
+        kernel.improve_prices(sign * best[model.objective.variable], 10 * work)
+    floors = [floor for floor in (kernel.floor(), kernel.priced_floor()) if floor is not None]
+    return best, max(floors, default=None)

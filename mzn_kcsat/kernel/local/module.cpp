@@ -81,6 +81,13 @@ void bind_search(nb::module_& module) {
                  if (!values) return std::nullopt;
                  return bytes_of(*values);
              })
+        .def(
+            "improve_prices",
+            [](Search& self, Value target, std::uint64_t work) {
+                return self.prices().improve(target, work);
+            },
+            Unlocked())
+        .def("priced_floor", [](Search& self) { return self.prices().bound(); })
         .def("reset_weights", &Search::reset_weights)
         .def("set_ceiling", &Search::set_ceiling)
         .def("mend", &Search::mend, Unlocked())

@@ -13,6 +13,7 @@
 // where the good solutions are.
 #pragma once
 
+#include "local/prices.hpp"
 #include "local/walker.hpp"
 
 namespace kcsat::local {
@@ -29,6 +30,11 @@ public:
     Search(Description description, std::uint64_t seed);
 
     Walker& walker() { return walker_; }
+    // Only after `start`, and first before any ceiling is set.
+    Prices& prices() {
+        if (!prices_) prices_.emplace(graph_);
+        return *prices_;
+    }
 
     // Gives every constraint this weight for one unit of violation.
     void reset_weights(double weight);
@@ -61,6 +67,7 @@ private:
     Walker walker_;
     Graph& graph_ = walker_.graph();
     Random& random_ = walker_.random();
+    std::optional<Prices> prices_;
     std::vector<double> units_;      // by node
     std::vector<Range> own_ranges_;  // of the goals
     bool has_ceiling_ = false;

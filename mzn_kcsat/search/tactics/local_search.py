@@ -27,12 +27,14 @@ _WORK_PER_VARIABLE = 25  # to pass a solution on
 _LEAST_ROUND, _ROUND_PER_VARIABLE = 6_000_000, 10_000
 _GROWTH = 1.8
 _SHARE_OF_POSTING = 0.05
+_SHARE_OF_PRICING = 0.15
 _MOST_PROMISE = 50
+_WORK_THAT_HALVES_PROMISE = 60_000_000
 _HOT_WANDERING, _COLD_WANDERING = 0.7, 0.25
 _MEMORY, _SECOND_CHOICE, _LEAST_PART = 0.6, 0.3, 0.1
 # A model is large if loading it into the kernel takes more work than this.
 _LARGE = 50_000_000
-_LOAD_PER_CONSTRAINT, _LOAD_PER_PAIR = 3000, 600
+_LOAD_PER_ITEM, _LOAD_PER_PAIR = 1400, 600
 _DELAY = 30_000_000
 # On a large model the kernel waits this many times its loading, without and with a solution.
 _LEAD_WITHOUT_SOLUTION, _LEAD_WITH_SOLUTION, _LONGEST_LEAD = 0.7, 6, 1_500_000_000
@@ -46,7 +48,9 @@ def _work_to_load(problem: Presolved) -> int:
         if not isinstance(c, Condition) and not hasattr(c, "result")
     )
     pairs = sum(size * size for size in sizes)
-    return _LOAD_PER_CONSTRAINT * len(problem.constraints) + _LOAD_PER_PAIR * pairs
+    return (
+        _LOAD_PER_ITEM * (len(problem.constraints) + len(problem.domains)) + _LOAD_PER_PAIR * pairs
+    )
 
 
 class LocalSearch(Tactic):
@@ -83,9 +87,11 @@ class LocalSearch(Tactic):
 
     def promise(self) -> float:
         """High while it holds the best solution and found it lately, for its rounds grow long."""
+        searched = 1 if self._kernel is None else 1 + self._kernel.work()
+        idle = 1 / (1 + (searched - self._work_at_success) / _WORK_THAT_HALVES_PROMISE)
         if self._own_best is None or self.board.best is not self._own_best:
-            return 1
-        return max(1, _MOST_PROMISE * min(1, 2.5 * self._work_at_success / self.work()) ** 4)
+            return idle
+        return max(idle, _MOST_PROMISE * min(1, 2.5 * self._work_at_success / searched) ** 4)
 
     def turn(self, work: int) -> Turn:
         self._steps = self._steps or self._search()
@@ -149,6 +155,8 @@ class LocalSearch(Tactic):
         credit = {kernel.has_goals: 1.0, not kernel.has_goals: 0.0}
         if kernel.is_scheduling:
             credit = {False: 1.0}
+        kernel.priced_floor()
+        may_price = True
         while True:
             for mends in credit:
                 before = self._return_to_best(kernel)
@@ -160,6 +168,13 @@ class LocalSearch(Tactic):
                 credit[mends] = _MEMORY * credit[mends] + has_won * (
                     1 if mends == kernel.has_goals else _SECOND_CHOICE
                 )
+            for _ in range(-(-int(_SHARE_OF_PRICING * length) // STEP_WORK) * may_price):
+                may_price = may_price and kernel.improve_prices(
+                    self.board.best_cost, min(length, STEP_WORK)
+                )
+                if (floor := kernel.priced_floor()) is not None:
+                    self.board.raise_floor(floor, self.name)
+                yield
             length = int(length * _GROWTH)
 
     def _return_to_best(self, kernel: LocalKernel) -> array[int]:
@@ -180,5 +195,5 @@ class LocalSearch(Tactic):
             self._other_work += effort
             self._next_post = self.work() + int(effort / _SHARE_OF_POSTING)
             if self.board.post(solution, self.name):
-                self._own_best, self._work_at_success = solution, self.work()
+                self._own_best, self._work_at_success = solution, kernel.work()
         yield
