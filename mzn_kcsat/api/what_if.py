@@ -28,9 +28,9 @@ from mzn_kcsat.system.limits import MAX_VALUE
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# The work for each of the solutions that differ widely: about a second. Proving that none differs
-# more would seldom end.
-_WORK_TO_DIFFER = 150_000_000
+# The work for each of the solutions that differ widely: a second or two. Proving that none
+# differs more would seldom end.
+_WORK_TO_DIFFER = 70_000_000
 
 
 class Solver:

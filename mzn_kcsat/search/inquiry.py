@@ -68,6 +68,9 @@ class Inquiry:
         self._note_last_answer()
         self.added.append(constraint)
         self._solutions = deque(filter(constraint.holds, self._solutions), _MOST_ANSWERS)
+        if self.model.objective is not None:
+            # A running kernel takes no more rows for its relaxation, and proofs may depend on them.
+            self._solvers.pop("best", None)
         for solver in self._solvers.values():
             solver.resume()
             solver.add(constraint)

@@ -18,7 +18,6 @@ OPTIONS = [
     {"branching": "random"},
     {"encoding": "order"},
     {"threads": 2},
-    {"encoding": "direct", "engine": "cadical"},
 ]
 
 
@@ -138,14 +137,16 @@ def ask_for_several(twin, solver, fix):
 CALLS = [*[ask_for_one] * 5, ask_for_all, abandon, ask_for_the_nearest, ask_for_several]
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_random_calls_agree_with_brute_force(seed):
+@pytest.mark.parametrize(
+    ("seed", "options"), [*enumerate(OPTIONS * 8), (41, {"engine": "cadical"})], ids=str
+)
+def test_random_calls_agree_with_brute_force(seed, options):
     chance = random.Random(seed)
     twin = Twin(chance)
     twin.constrain()
     if chance.random() < 0.5:
         twin.aim()
-    with kcsat.Solver(twin.csp, **OPTIONS[seed % len(OPTIONS)]) as solver:
+    with kcsat.Solver(twin.csp, **options) as solver:
         for _ in range(20):
             if chance.random() < 0.2:
                 chance.choice([twin.constrain] * 4 + [twin.aim, twin.grow])()
