@@ -12,7 +12,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from mzn_kcsat.api.alternatives import Distances
-from mzn_kcsat.api.arguments import integer, string
+from mzn_kcsat.api.arguments import integer, string, wrong_type
 from mzn_kcsat.api.by_hand import Csp, Terms, as_model
 from mzn_kcsat.api.cells import Cells, Values
 from mzn_kcsat.api.options import SolvingOptions, seconds_of, settings_from
@@ -84,6 +84,8 @@ class Solver:
         """
         deadline = time.monotonic() + seconds_of(time_limit)
         tolerance = None if tolerance is None else integer(tolerance, "tolerance", 0)
+        if solution is None:
+            raise wrong_type("the solution", "a mapping from names to values", solution)
         request = self._request(fix, None)
         cells = self._cells.each(solution, "the solution")
         hinted = request.question._replace(hint=[each for cell in cells for each in cell])
@@ -152,7 +154,10 @@ class Solver:
             if len(found) == count:
                 break
             distances.measure_from(self._cells.of_solution(values))
-            values = self._farthest(distances, deadline, count - len(found))
+            try:
+                values = self._farthest(distances, deadline, count - len(found))
+            except Interrupted:  # its objective is a distance
+                raise Interrupted(first) from None
         return found
 
     def _farthest(self, distances: Distances, deadline: float, parts: int) -> array[int] | None:

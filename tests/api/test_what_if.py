@@ -266,6 +266,11 @@ def test_a_faulty_value_is_named(kinds, fix, error, message):
         kcsat.solve(kinds, fix=fix)
 
 
+def test_there_is_nothing_nearest_to_a_missing_solution(kinds):
+    with kcsat.Solver(kinds) as solver, pytest.raises(TypeError, match="not NoneType"):
+        solver.nearest(solver.solve(fix={"n": 10}).solution)
+
+
 def test_minizinc_text_adds_constraints_and_replaces_the_objective():
     model = kcsat.parse_minizinc(
         "int: n; var 1..n: x; var 1..n: y; solve maximize x + y;", {"n": 9}
