@@ -39,6 +39,11 @@ class SolutionChecker:
         """Describe what the values violate, if anything."""
         model = self._model
         number = self._evaluator.first_violation(values)
+        if number is None and model.floats is not None:
+            from mzn_kcsat.check.floats import float_fault
+
+            if broken_call := float_fault(model.floats, values):
+                return f"the {broken_call[0]} constraint at {model.origin_prefix}{broken_call[1]}"
         if number is None:
             broken = (at for at in self._others if not model.constraints[at].holds(values))
             return next(map(model.describe, broken), None)

@@ -7,7 +7,14 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from mzn_kcsat.backends.strategy import Order
-from mzn_kcsat.cli.printer import COMPLETE, UNKNOWN, UNSATISFIABLE, Printer, format_statistics
+from mzn_kcsat.cli.printer import (
+    COMPLETE,
+    UNBOUNDED,
+    UNKNOWN,
+    UNSATISFIABLE,
+    Printer,
+    format_statistics,
+)
 from mzn_kcsat.cli.streams import say, write_results
 from mzn_kcsat.cli.supervise import Job, run_and_exit
 from mzn_kcsat.errors import InputError
@@ -153,6 +160,8 @@ class _ModelJob(Job):
             return COMPLETE
         if status is Status.UNSATISFIABLE:
             return self._core + UNSATISFIABLE
+        if status is Status.UNBOUNDED:
+            return UNBOUNDED
         return "" if self._printer is not None and self._printer.has_solution else UNKNOWN
 
     def _statistics(self) -> dict[str, object]:
@@ -169,8 +178,8 @@ class _ModelJob(Job):
         }
         if solver is not None:
             figures |= {
-                "objective": self._objective,
-                "objectiveBound": solver.board.objective_bound,
+                "objective": solver.model.shown_objective(self._objective),
+                "objectiveBound": solver.model.shown_objective(solver.board.objective_bound),
             }
             figures |= solver.statistics()
         return figures

@@ -16,6 +16,7 @@ from mzn_kcsat.options.settings import Settings
 SEPARATOR = "----------\n"
 COMPLETE = "==========\n"
 UNSATISFIABLE = "=====UNSATISFIABLE=====\n"
+UNBOUNDED = "=====UNBOUNDED=====\n"
 UNKNOWN = "=====UNKNOWN=====\n"
 
 # A reader lags once search has waited for it this long in all, plus this share of the run.

@@ -1,12 +1,17 @@
 """A constraint satisfaction or optimisation problem."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from copy import copy
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.model.domain import BOOLEAN, Domain
 from mzn_kcsat.model.guidance import Guidance
+
+if TYPE_CHECKING:
+    from mzn_kcsat.model.floats import Floats
 
 # A FlatZinc predicate, its arguments with their names resolved, and its place in the file.
 WrittenCall = tuple[str, Sequence[Any], int]
@@ -39,9 +44,25 @@ class Model:
         # Solutions are checked against these, in place of the first `lowered_count` constraints.
         self.written: list[WrittenCall] = []
         self.lowered_count = 0
+        self.floats: Floats | None = None
         self._constants = {1: TRUE}
 
-    def copy(self) -> "Model":
+    @property
+    def is_continuous(self) -> bool:
+        return self.floats is not None and bool(self.floats.columns)
+
+    @property
+    def maximises(self) -> bool:
+        """As the modeller sees it: a float may fall as its variable rises."""
+        is_mirrored = bool(self.floats and self.floats.objective and self.floats.objective.unit < 0)
+        return self.objective is not None and self.objective.maximise != is_mirrored
+
+    def shown_objective(self, value: int | None) -> float | None:
+        """What a value of the objective's variable is to the modeller."""
+        real = None if self.floats is None else self.floats.objective
+        return value if value is None or real is None else real.shown(value)
+
+    def copy(self) -> Model:
         """One that can be given more variables and constraints without changing this one."""
         other = copy(self)
         other.domains, other.names = list(self.domains), list(self.names)

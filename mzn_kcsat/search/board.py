@@ -26,6 +26,8 @@ class Exhaustion(Enum):
     PROVED = auto()
     # Only among 64-bit values: an unbounded integer could go beyond them.
     IN_RANGE = auto()
+    # There is no best solution, since the objective improves without end.
+    UNBOUNDED = auto()
 
 
 class Board:

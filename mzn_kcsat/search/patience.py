@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 
+from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.board import Board
 
@@ -21,8 +22,8 @@ def gap_between(objective: float | None, bound: float | None) -> float | None:
 class Patience:
     """For one call of the solver. Nothing stops it before its first solution."""
 
-    def __init__(self, settings: Settings, board: Board) -> None:
-        self._settings, self._board = settings, board
+    def __init__(self, settings: Settings, board: Board, model: Model) -> None:
+        self._settings, self._board, self._model = settings, board, model
         self._solution_count = 0
         self.stall_deadline = math.inf  # on time.monotonic's clock
         self.cause = ""  # why it ran out
@@ -42,11 +43,11 @@ class Patience:
         return bool(self.cause)
 
     def _has_reached(self, target: float) -> bool:
-        objective, best = self._board.objective, self._board.best_objective
-        if objective is None or best is None:
+        if (best := self._model.shown_objective(self._board.best_objective)) is None:
             return False
-        return best >= target if objective.maximise else best <= target
+        return best >= target if self._model.maximises else best <= target
 
     def _is_within(self, most: float) -> bool:
-        gap = gap_between(self._board.best_objective, self._board.objective_bound)
+        board, shown = self._board, self._model.shown_objective
+        gap = gap_between(shown(board.best_objective), shown(board.objective_bound))
         return gap is not None and gap <= most

@@ -32,6 +32,10 @@ _MOST_THREADS = 64
 def make_plan(model: Model, settings: Settings, statistics: dict[str, int]) -> Plan | None:
     """Return None if the model is refuted on the way. The steps may add to `statistics`."""
     _check_combination(settings)
+    if model.is_continuous and _is_lazy(settings) and not _wants_closure(settings):
+        from mzn_kcsat.search.continuous.benders import continuous_plan
+
+        return continuous_plan(model, settings)
     stronger = _strengthen(model, settings, statistics)
     if stronger is None:
         return None
@@ -149,9 +153,17 @@ def _is_sparse(settings: Settings) -> bool:
     return settings.preset == "paper" and settings.encoding in ("auto", "direct", "support")
 
 
+def _wants_closure(settings: Settings) -> bool:
+    return bool(settings.consistency or settings.singleton)
+
+
 def _strengthen(model: Model, settings: Settings, statistics: dict[str, int]) -> Model | None:
     """Any variables that this adds come last, so back ends are still given the model itself."""
-    if not settings.consistency and not settings.singleton:
+    if model.is_continuous:
+        from mzn_kcsat.constraints.continuous import refuse_continuous
+
+        refuse_continuous(model)
+    if not _wants_closure(settings):
         return model
     from mzn_kcsat.consistency.preprocess import strengthen
 

@@ -9,14 +9,14 @@ from mzn_kcsat.search.patience import gap_between
 from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
 
-_PROVED = (Status.OPTIMAL, Status.ALL_SOLUTIONS, Status.UNSATISFIABLE)
+_PROVED = (Status.OPTIMAL, Status.ALL_SOLUTIONS, Status.UNSATISFIABLE, Status.UNBOUNDED)
 
 
 class Progress(NamedTuple):
     seconds: float
     solutions: int
-    objective: int | None
-    bound: int | None
+    objective: float | None
+    bound: float | None
     gap: float | None  # a fraction
     conflicts: int | None
     tactic: str | None  # that found the best solution
@@ -37,7 +37,9 @@ class Progress(NamedTuple):
 
 def progress_of(solver: Solver, seconds: float) -> Progress:
     board = solver.board
-    objective, bound = board.best_objective, board.objective_bound
+    objective, bound = map(
+        solver.model.shown_objective, (board.best_objective, board.objective_bound)
+    )
     return Progress(
         seconds,
         board.solution_count,

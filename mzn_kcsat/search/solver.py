@@ -100,7 +100,7 @@ class Solver:
         further = self._further(assumptions)
         most = self.settings.most_solutions(self.model.objective is not None)
         self.board = Board(partial(_check_also, self._check, further), self.model.objective, most)
-        self.patience = Patience(self.settings, self.board)
+        self.patience = Patience(self.settings, self.board, self.model)
         self.on_step: Callable[[Solver], None] | None = None  # for whoever watches this call
         self.status = Status.UNKNOWN
         self.core: list[int] = []  # if it is unsatisfiable: the numbers of the assumptions to blame
@@ -337,6 +337,8 @@ class Solver:
                 f"there is {found} within 64 bits, but there may be beyond: "
                 f"declare bounds for {_unbounded_names(self.model)}"
             )
+        elif board.exhaustion is Exhaustion.UNBOUNDED:
+            self.status = Status.UNBOUNDED
         elif board.exhaustion is Exhaustion.PROVED and board.best is not None:
             if not has_later_goals(self.model):
                 self.status = Status.ALL_SOLUTIONS if board.objective is None else Status.OPTIMAL

@@ -11,3 +11,4 @@ class Status(Enum):
     OPTIMAL = "optimal"
     ALL_SOLUTIONS = "all solutions"
     UNSATISFIABLE = "unsatisfiable"
+    UNBOUNDED = "unbounded"

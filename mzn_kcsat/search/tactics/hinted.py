@@ -23,7 +23,7 @@ class Hinted(Tactic):
         self._hint = [(x, value) for x, value in hint if value in bench.model.domains[x]]
 
     def is_ready(self) -> bool:
-        return bool(self._hint)
+        return bool(self._hint) and not self.bench.model.is_continuous
 
     def turn(self, work: int) -> Turn:
         hint, self._hint = self._hint, []

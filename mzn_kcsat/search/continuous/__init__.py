@@ -1,0 +1,1 @@
+"""Search on models with continuous variables. `benders.py` has the idea."""
