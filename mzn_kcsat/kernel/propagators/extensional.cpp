@@ -73,13 +73,20 @@ void reduce(Network& network, std::vector<Layer>& layers) {
     }
 }
 
+constexpr Wide kWidestListedGap = 16;
+
 // Each value of x needs one of its supports.
 void require_support(Network& network, IntVar x, std::map<Value, std::vector<Lit>>& supports) {
     State& state = network.state();
     Wide next = state.lb(x);
     for (auto& [value, clause] : supports) {
-        if (value > next)
+        if (value > next) {
             network.add_clause({state.at_most(x, next - 1), state.at_least(x, value)});
+        }
+        // Bounds alone would hide the gap from whatever counts values, such as a matching.
+        for (; next < value && value - next <= kWidestListedGap; ++next) {
+            network.add_clause({~state.equals(x, next)});
+        }
         clause.push_back(~state.equals(x, value));
         network.add_clause(std::move(clause));
         next = Wide{value} + 1;
