@@ -47,3 +47,10 @@ def test_roster():
 
 def test_chain():
     assert solve("chain.mzn", "-D", "w=3; d=6;") == ([], "=====UNSATISFIABLE=====")
+
+
+# HiGHS proves the same optimum.
+def test_lot_sizing():
+    cost, *plans = only_solution("lot-sizing.mzn")
+    assert cost == "cost 597.15"
+    assert [round(sum(map(float, plan.split()))) for plan in plans] == [116, 88, 92]

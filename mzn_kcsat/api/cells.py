@@ -5,6 +5,8 @@ It is the reverse of `View.read`.
 
 from __future__ import annotations
 
+import math
+import numbers
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -135,6 +137,15 @@ def _cell(view: View, at: int, value: Any, label: str) -> Cell:
     presence = [(view.presence[at], int(value is not None))] if view.presence else []
     if presence and value is None:
         return presence
+    if view.base == "float":
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, numbers.Real)
+            or not math.isfinite(value)
+        ):
+            raise wrong_type(label, "a finite number", value)
+        number = view.reals[at].nearest(float(value))
+        return [_NEVER] if number is None else [*presence, (view.variables[at], number)]
     return [*presence, (view.variables[at], _number(view, value, label))]
 
 

@@ -40,8 +40,8 @@ class Result:
 
     status: Status
     solution: Solution | None
-    objective: int | None
-    bound: int | None  # no solution has a better objective
+    objective: float | None  # an int, unless the objective is a float
+    bound: float | None  # no solution has a better objective
     statistics: dict[str, float] = field(repr=False)
     warning: str | None = field(repr=False)  # why a search that ended has no verdict
     # If there is no solution: keys of `fix` that clash, none of which can be left out.
@@ -149,7 +149,7 @@ class Search(Iterator[Solution]):
             status=status,
             solution=solution,
             objective=objective,
-            bound=objective if status is Status.OPTIMAL else bound,
+            bound=objective if status is Status.OPTIMAL else model.shown_objective(bound),
             statistics=self._statistics(),
             warning=warning,
             core=core,

@@ -52,7 +52,7 @@ class Solution(Mapping[str, Any]):
     def __init__(
         self,
         values: dict[str, Any],
-        objective: int | None,
+        objective: float | None,
         text: str | Callable[[], str | None] | None,
     ) -> None:
         self._values = values
@@ -60,7 +60,7 @@ class Solution(Mapping[str, Any]):
         self._text = text
 
     @property
-    def objective(self) -> int | None:
+    def objective(self) -> float | None:
         """None if the model has no objective."""
         return self._objective
 
@@ -94,14 +94,15 @@ class SolutionReader:
     """It must be closed, because it may keep MiniZinc running between solutions."""
 
     def __init__(self, model: Model) -> None:
-        self._objective = model.objective
+        self._objective, self._shown_objective = model.objective, model.shown_objective
         self._outputs, self._views = outputs_of(model), views_of(model)
         self._has_all_views, self._output_model = True, None
         if isinstance(model, ModelWithOutput) and model.ozn is not None:
             self._has_all_views, self._output_model = model.has_all_views, OutputModel(model.ozn)
 
     def read(self, values: Sequence[int]) -> Solution:
-        objective = None if self._objective is None else values[self._objective.variable]
+        value = None if self._objective is None else values[self._objective.variable]
+        objective = self._shown_objective(value)
         if self._has_all_views:
             named = {view.name: view.read(values) for view in self._views}
             text = None if self._output_model is None else partial(self._text_of, values)

@@ -15,16 +15,19 @@ from typing import Any, NamedTuple
 
 from mzn_kcsat.formats.flatzinc.scope import Scope
 from mzn_kcsat.formats.flatzinc.syntax import Call, Text
+from mzn_kcsat.model.floats import Real
 from mzn_kcsat.model.output import AnySet, Output, elements_of
 
 PREDICATE_PREFIX = "kcsat_view_"
-_CELL_TYPES = {"int": "var int", "bool": "var bool", "set": "var set of int"}
+_CELL_TYPES = {"int": "var int", "float": "var float", "bool": "var bool", "set": "var set of int"}
 _MOST_MEMBERS = 100_000
 _MOST_DIMENSIONS = 6
 _HELPERS = f"""
 test kcsat_is_false(var bool: b) = if is_fixed(b) then not fix(b) else false endif;
 function var int: kcsat_plain_int(var opt int: x) =
   if kcsat_is_false(occurs(x)) then 0 else deopt(x) endif;
+function var float: kcsat_plain_float(var opt float: x) =
+  if kcsat_is_false(occurs(x)) then 0.0 else deopt(x) endif;
 function var bool: kcsat_plain_bool(var opt bool: x) =
   if kcsat_is_false(occurs(x)) then false else deopt(x) endif;
 function string: kcsat_members(set of $$E: members) =
@@ -46,12 +49,13 @@ class Axis(NamedTuple):
 
 class View(NamedTuple):
     name: str
-    base: str  # bool, int or set
+    base: str  # bool, int, float or set
     variables: Sequence[int]  # empty for sets
     sets: Sequence[AnySet]
     axes: Sequence[Axis]  # empty for a scalar
     members: Sequence[str] | None = None  # if the values are of an enum
     presence: Sequence[int] = ()  # a Boolean for each cell, if it is optional
+    reals: Sequence[Real] = ()  # for floats: what the value of each variable stands for
 
     def read(self, values: Sequence[int]) -> Any:
         members = self.members
@@ -60,6 +64,8 @@ class View(NamedTuple):
             cells = [set(elements_of(each, values)) for each in self.sets]
             if members is not None:
                 cells = [{members[element - 1] for element in each} for each in cells]
+        elif self.base == "float":
+            cells = [real.shown(cell) for real, cell in zip(self.reals, cells, strict=True)]
         elif self.base == "bool":
             cells = [*map(bool, cells)]
         if self.presence:
@@ -78,7 +84,7 @@ def _nested(cells: list[Any], sizes: Sequence[int]) -> list[Any]:
 
 def view_of(output: Output) -> View:
     axes = [Axis(range(indices.min, indices.max + 1)) for indices in output.index_sets or ()]
-    return View(output.name, output.base, output.variables, output.sets, axes)
+    return View(output.name, output.base, output.variables, output.sets, axes, reals=output.reals)
 
 
 def request_views(types: Mapping[str, Mapping[str, Any]]) -> str:
@@ -99,7 +105,7 @@ def _request(name: str, kind: Mapping[str, Any]) -> str | None:
     if base not in _CELL_TYPES or dimensions > _MOST_DIMENSIONS:
         return None
     x = f"'{name}'"
-    shape = ['"null"' if base == "bool" else f"kcsat_members(enum_of({x}))"]
+    shape = ['"null"' if base in ("bool", "float") else f"kcsat_members(enum_of({x}))"]
     for axis in range(1, dimensions + 1):
         shape.append(f"kcsat_axis(index_set{f'_{axis}of{dimensions}' * (dimensions > 1)}({x}))")
     cells, presence = f"array1d({x})" if dimensions else f"[{x}]", "[]"
@@ -120,14 +126,16 @@ def read_view(call: Call, scope: Scope) -> View | None:
         return None
     base = predicate.removeprefix(PREDICATE_PREFIX)
     variables = {"int": scope.integers, "bool": scope.booleans}.get(base)
+    reals = scope.reals(cells) if base == "float" else ()
     return View(
         _unescaped(name),
         base,
-        () if variables is None else variables.many(cells),
-        scope.sets.many(cells) if variables is None else (),
+        [real.variable for real in reals] if variables is None else variables.many(cells),
+        scope.sets.many(cells) if base == "set" else (),
         [Axis(range(low, high + 1), from_json(names) or None) for low, high, names in axes],
         from_json(members),
         scope.booleans.many(presence),
+        reals,
     )
 
 

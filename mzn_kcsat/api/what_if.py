@@ -179,11 +179,13 @@ class Solver:
             yield self._start(inquiry, Request(Question(hint=hint)), seconds)
 
     def _worst(self, best: Result, tolerance: int | None) -> int | None:
-        objective = self._inquiry.model.objective
-        if objective is None or best.objective is None or tolerance is None:
+        model = self._inquiry.model
+        if model.objective is None or best.objective is None or tolerance is None:
             return None
-        worst = best.objective + (-tolerance if objective.maximise else tolerance)
-        return worst if abs(worst) < MAX_VALUE else None
+        worst = best.objective + (-tolerance if model.maximises else tolerance)
+        if model.floats is not None and model.floats.objective is not None:
+            worst = model.floats.objective.limit(worst, is_least=model.objective.maximise)
+        return int(worst) if abs(worst) < MAX_VALUE else None
 
     def add(self, text: str) -> None:
         """Add MiniZinc items, such as "constraint x < y;". If they are faulty, nothing changes."""

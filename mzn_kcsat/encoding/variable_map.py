@@ -7,17 +7,19 @@ import json
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 from mzn_kcsat.encoding.cnf import FullEncoding, Layout
 from mzn_kcsat.errors import InputError
 from mzn_kcsat.model.domain import Domain, EmptyRange
+from mzn_kcsat.model.floats import Real
 from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.output import AnySet, FlatModel, Output, format_solution, variables_of_set
 from mzn_kcsat.system.json_text import load_json
 
-VERSION = 2  # adds listed sets; a map without any is still written as version 1
+VERSION = 2  # adds listed sets and floats; a map without any is still written as version 1
 
 _LINE = re.compile(r"^[^\S\n]*c[^\S\n]+kcsat-(map|variable|output)[^\S\n]+(.*)$", re.MULTILINE)
 _FEWER_LITERALS_THAN_VALUES = {"direct": 0, "order": 1}
@@ -46,7 +48,7 @@ class VariableMap(NamedTuple):
 def map_comments(flat: FlatModel, encoding: FullEncoding) -> Iterator[str]:
     model = flat.model
     has_lists = any(isinstance(each, ListedSet) for out in flat.outputs for each in out.sets)
-    header: dict[str, Any] = {"version": VERSION if has_lists else 1}
+    header: dict[str, Any] = {"version": VERSION if has_lists or model.floats else 1}
     header["assumes_ranges"] = encoding.range_assumption is not None
     mapped = {x for output in flat.outputs for x in _variables_of(output)}
     if model.objective is not None:
@@ -60,10 +62,16 @@ def map_comments(flat: FlatModel, encoding: FullEncoding) -> Iterator[str]:
             yield _comment(
                 "variable", entry | {"values": _runs(values), "literals": _runs(literals)}
             )
-    for name, base, variables, sets, index_sets in flat.outputs:
+    for name, base, variables, sets, index_sets, reals in flat.outputs:
         items = [*map(_written_set, sets)] if base == "set" else list(variables)
         indices = None if index_sets is None else [[each.min, each.max] for each in index_sets]
-        yield _comment("output", {"name": name, "type": base, "indices": indices, "items": items})
+        entry = {"name": name, "type": base, "indices": indices, "items": items}
+        if base == "float":
+            entry["scales"] = [
+                [*real.unit.as_integer_ratio(), *real.offset.as_integer_ratio(), float(real.error)]
+                for real in reals
+            ]
+        yield _comment("output", entry)
 
 
 def _variables_of(output: Output) -> Iterable[int]:
@@ -181,14 +189,24 @@ def _output(entry: Any) -> Output:
     )
     if not isinstance(name, str):
         raise ValueError("the name of an output must be a string")
-    if base not in ("bool", "int", "set"):
-        raise ValueError("the type of an output must be bool, int or set")
+    if base not in ("bool", "int", "float", "set"):
+        raise ValueError("the type of an output must be bool, int, float or set")
     if indices is None and len(items) != 1:
         raise ValueError("an output without indices has one item")
     index_sets = None if indices is None else [_index_set(*_pair(x)) for x in _list(indices)]
     if base == "set":
         return Output(name, base, [], [*map(_read_set, items)], index_sets)
-    return Output(name, base, [*map(_integer, items)], [], index_sets)
+    variables = [*map(_integer, items)]
+    scales = zip(variables, _list(entry["scales"]), strict=True) if base == "float" else ()
+    return Output(name, base, variables, [], index_sets, [_real(*each) for each in scales])
+
+
+def _real(x: int, scale: Any) -> Real:
+    """A unit and an offset, each as a numerator and a denominator, and the error."""
+    numbers = _list(scale)
+    if [*map(type, numbers)] != [int] * 4 + [float] or not (numbers[1] and numbers[3]):
+        raise ValueError("a scale must be two fractions and an error")
+    return Real(x, Fraction(*numbers[:2]), Fraction(*numbers[2:4]), min(1, abs(numbers[4])))
 
 
 def _index_set(low: int, high: int) -> Domain:

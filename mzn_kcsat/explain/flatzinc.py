@@ -43,6 +43,8 @@ class FlatZincSubject(Subject):
         # Several items may share a line, so each gets a place of its own, below all real ones.
         calls = [(*self._source.calls[member][:2], ~member) for member in sorted(members)]
         model = lower(self._source._replace(calls=calls)).model
+        if model.floats is not None:  # whose form may rest on any call
+            return Switchboard(model, {})
         lowered = defaultdict(list)
         for constraint, place in zip(model.constraints, model.origins, strict=True):
             lowered[place].append(constraint)

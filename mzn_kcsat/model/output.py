@@ -1,11 +1,16 @@
 """What a solution shows, printed in the form that MiniZinc reads back."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.model import Model
+
+if TYPE_CHECKING:
+    from mzn_kcsat.model.floats import Real
 
 # A set variable: for each possible element, in rising order, the Boolean that says it is in.
 SetVariable = dict[int, int]
@@ -18,16 +23,20 @@ class Output(NamedTuple):
     """A variable or array that the model wants printed."""
 
     name: str
-    base: str  # bool, int or set
+    base: str  # bool, int, float or set
     variables: Sequence[int]  # empty for sets
     sets: Sequence[AnySet]
     index_sets: Sequence[Domain] | None  # None for a scalar
+    reals: Sequence[Real] = ()  # for floats: what the value of each variable stands for
 
     def format(self, values: Sequence[int]) -> str:
         if self.base == "set":
             items = [_format_set(members, values) for members in self.sets]
         elif self.base == "bool":
             items = [_TRUTHS[values[x]] for x in self.variables]
+        elif self.base == "float":
+            cells = zip(self.reals, self.variables, strict=True)
+            items = [repr(real.shown(values[x])) for real, x in cells]
         else:
             items = [str(values[x]) for x in self.variables]
         if self.index_sets is None:

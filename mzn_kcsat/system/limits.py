@@ -17,6 +17,8 @@ MOST_SET_SLOTS = 1000  # the cardinality up to which a set may have more possibl
 # Those that a file declares in bulk, without writing each one.
 MOST_IMPLIED_VARIABLES = 10_000_000
 MOST_WALK_STEPS = 10_000_000  # transitions of one automaton, over all places of its word
+MOST_FLOAT_TABLE_ROWS = 250_000  # of a function such as sqrt
+MOST_FLOAT_FACTORS = 10_000  # values of an integer that multiplies a continuous variable
 
 MOST_COST_VALUES = 200_000_000  # in the tuples of all cost functions, each reuse counted
 MOST_TOTAL_COST = 2**62 - 1

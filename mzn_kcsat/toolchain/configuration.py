@@ -21,7 +21,7 @@ def configuration(executable: str | list[str], library: str) -> dict[str, Any]:
         "version": __version__,
         "executable": executable,
         "mznlib": library,
-        "tags": ["cp", "lcg", "int", "set", "restart"],
+        "tags": ["cp", "lcg", "int", "float", "set", "restart"],
         **flag_fields(OPTIONS),
     }
 

@@ -208,15 +208,17 @@ def test_a_message_is_one_short_line_whatever_the_file_holds():
 PATH = 'mzn_path("/home/m.mzn|1|58|1|60|id|{};|0|0|0|0|il|1;")'
 GRID = "array [1..2] of var int: x :: output_array([2..2,2..3]) = [1,X_INTRODUCED_0_];"
 LET = 'mzn_path("C:\\\\m.mzn|2|1|2|9|ca|f;C:\\\\m.mzn|2|35|2|44|vd;std/a.mzn|7|1|7|2|l;")'
+FLOAT_GRID = GRID.replace(" int", " float")
+SQUARE = "constraint float_times(X_INTRODUCED_0_,X_INTRODUCED_0_,2.0);"
 
 
 @pytest.mark.parametrize(
     ("items", "message"),
     [
-        (f"var float: X_INTRODUCED_0_; {GRID.replace(' int', ' 0..1')}", "'x[2,3]' is a float"),
+        (f"var float: X_INTRODUCED_0_; {FLOAT_GRID} {SQUARE}", "'x[2,3]' is a continuous"),
         (f"var set of 1..9999999: X_INTRODUCED_0_; {GRID}", "'x[2,3]': a set with 9,999,999"),
         (f"var int: X_INTRODUCED_0_; {GRID} constraint bool_eq(X_INTRODUCED_0_,true);", "'x[2,3]'"),
-        (f"var float: X_INTRODUCED_0_ :: {PATH.format('speed')};", "'element 2 of speed' is a"),
+        (f"var float: X_INTRODUCED_0_ :: {PATH.format('speed')}; {SQUARE}", "'element 2 of speed'"),
         (f"var set of int: X_INTRODUCED_0_ :: {LET};", "'the value at m.mzn:2.35' needs a finite"),
         ("var set of int: X_INTRODUCED_0_; var set of int: s = X_INTRODUCED_0_;", "'s' needs"),
     ],

@@ -67,7 +67,7 @@ def test_no_claim_that_rests_on_64_bits(model):
     assert "declare bounds for wide" in done.stderr
 
 
-def test_a_float_variable_is_refused_by_name():
-    model = "var 0.0..1.0: share; var 1..3: n; constraint share * n >= 2.0; solve satisfy;"
+def test_a_product_of_continuous_variables_is_refused_by_name():
+    model = "var 0.0..1.0: share; var 1.0..3.0: n; constraint share * n >= 2.0; solve satisfy;"
     message = refusal("minizinc", "--solver", "kcsat", "--input-from-stdin", input=model)
-    assert "'share' is a float variable" in message
+    assert "'share' is a continuous variable" in message

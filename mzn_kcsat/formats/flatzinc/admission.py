@@ -1,6 +1,6 @@
-"""Refuses float variables, and declarations that ask for too much, before anything is built."""
+"""Refuses declarations that ask for too much, before anything is built."""
 
-from mzn_kcsat.formats.flatzinc.naming import fault_in, is_introduced, modellers_names
+from mzn_kcsat.formats.flatzinc.naming import fault_in
 from mzn_kcsat.formats.flatzinc.scope import check_set_size
 from mzn_kcsat.formats.flatzinc.syntax import Declaration, ItemError, Source
 from mzn_kcsat.formats.flatzinc.universes import lacks_universe, with_universes
@@ -15,7 +15,6 @@ def admitted(source: Source) -> tuple[Source, dict[str, int]]:
     Beside it is the number of slots of each set that is to be listed, by name.
     """
     unusual = _unusual(source)
-    _refuse_floats(source, unusual)
     if any(map(lacks_universe, unusual)):
         source = source._replace(declarations=with_universes(source))
         unusual = _unusual(source)
@@ -27,7 +26,7 @@ def admitted(source: Source) -> tuple[Source, dict[str, int]]:
 def _slots(source: Source, declarations: list[Declaration]) -> dict[str, int]:
     universes = {
         name: domain
-        for name, (base, is_variable, domain, length), _, value, _ in declarations
+        for name, (base, is_variable, domain, length, _), _, value, _ in declarations
         if base == "set" and is_variable and value is None and length is None
         if domain is not None and domain.is_bounded and domain.size > _LARGE_UNIVERSE
     }
@@ -39,25 +38,13 @@ def _slots(source: Source, declarations: list[Declaration]) -> dict[str, int]:
 
 
 def _unusual(source: Source) -> list[Declaration]:
-    """All but single integers and Booleans, of which there may be millions."""
-    return [x for x in source.declarations if x[1].length or x[1].base in ("set", "float")]
-
-
-def _refuse_floats(source: Source, declarations: list[Declaration]) -> None:
-    floats = [item for item in declarations if item[1].base == "float" and item[1].is_variable]
-    if not floats:
-        return
-    names = modellers_names((item[0] for item in floats), source.declarations)
-    name, *_, place = min(floats, key=lambda x: (is_introduced(x[0]), x[0] not in names))
-    is_nameless = is_introduced(name) and name not in names
-    origin = ", which MiniZinc introduced for a float expression," * is_nameless
-    cause = f"'{name}'{origin} is a float variable; kcsat solves integers, Booleans and sets"
-    raise fault_in(source, cause, place, name)
+    """All but single numbers and Booleans, of which there may be millions."""
+    return [x for x in source.declarations if x[1].length or x[1].base == "set"]
 
 
 def _count_implied_variables(source: Source, declarations: list[Declaration]) -> None:
     count = 0
-    for name, (base, is_variable, domain, length), _, value, place in declarations:
+    for name, (base, is_variable, domain, length, _), _, value, place in declarations:
         if value is not None or not is_variable:
             continue
         each = 1

@@ -8,7 +8,7 @@ from mzn_kcsat.constraints.basic import Clause, Member
 from mzn_kcsat.formats.flatzinc.naming import is_introduced, name_from_path
 from mzn_kcsat.formats.flatzinc.scope import Scope, check_set_size
 from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError, Type
-from mzn_kcsat.model.domain import BOOLEAN, INTEGERS, Domain
+from mzn_kcsat.model.domain import BOOLEAN, INTEGERS, Domain, indices_of
 from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.output import AnySet, Output
 
@@ -31,7 +31,7 @@ class Declarations:
         scope = self.scope
         if name in scope.declared or name in ("true", "false"):
             raise ItemError(f"'{name}' is declared twice")
-        base, is_variable, domain, length = kind
+        base, is_variable, domain, length, _ = kind
         if length is not None:
             self._declare_array(name, kind, annotations, value)
         elif not is_variable:
@@ -134,14 +134,19 @@ class Declarations:
         else:
             self._check_constants(kind, elements)
         self.scope.arrays[name] = elements
-        index_sets = [Domain.between(1, len(elements))]
+        if index_sets := self.shown_as(name, annotations, len(elements)):
+            self._show(name, kind, elements, index_sets)
+        if kind.is_variable and kind.base != "set" and not is_introduced(name):
+            self._name_elements(name, kind, elements, index_sets or [indices_of(elements, 1)])
+
+    def shown_as(
+        self, name: str, annotations: Sequence[Expression], length: int
+    ) -> list[Domain] | None:
+        """The index sets of an array, if it is to be printed."""
         for annotation in annotations:
             if isinstance(annotation, Annotation) and annotation.name == "output_array":
-                index_sets = self._index_sets(name, annotation, len(elements))
-                self._show(name, kind, elements, index_sets)
-                break
-        if kind.is_variable and kind.base != "set" and not is_introduced(name):
-            self._name_elements(name, kind, elements, index_sets)
+                return self._index_sets(name, annotation, length)
+        return None
 
     def _elements(self, name: str, kind: Type, value: Expression | None) -> list[Expression]:
         if isinstance(value, list):

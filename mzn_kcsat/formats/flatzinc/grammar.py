@@ -94,7 +94,8 @@ class Grammar:
 
     def p_domain_type(self, p: Any) -> None:
         """base_type : set"""
-        p[0] = Type("int", False, p[1]) if isinstance(p[1], Domain) else Type("float", False)
+        is_float = isinstance(p[1], Float)
+        p[0] = Type("float", False, floats=p[1]) if is_float else Type("int", False, p[1])
 
     def p_set_type(self, p: Any) -> None:
         """base_type : SET OF base_type"""
@@ -146,7 +147,7 @@ class Grammar:
         """set : set UNION set_part"""
         # Not in the standard, and nor is infinity, but MiniZinc 2.6 writes both.
         is_float = isinstance(p[1], Float) or isinstance(p[3], Float)
-        p[0] = Float("union") if is_float else p[1] | p[3]
+        p[0] = Float(f"{_as_set(p[1])} union {_as_set(p[3])}") if is_float else p[1] | p[3]
 
     def p_float(self, p: Any) -> None:
         """set_part : REAL DOTS REAL
@@ -188,6 +189,12 @@ class Grammar:
             raise ItemError("an item follows the solve item")
         found = "[" if token.type == "FLAT_ARRAY" else _as_written(token.value)
         raise ItemError(f"syntax error at {quoted(found)}")
+
+
+def _as_set(value: Domain | Float) -> str:
+    if isinstance(value, Float):
+        return value.text
+    return " union ".join(_as_written(f"{low}..{high}") for low, high in value.ranges)
 
 
 def _as_written(value: object) -> str:

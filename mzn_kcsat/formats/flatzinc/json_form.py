@@ -109,7 +109,8 @@ def _set(ranges: list[Any]) -> Domain | Float:
         raise ItemError("a range must have two ends")
     kinds = {type(end) for pair in pairs for end in pair}
     if Float in kinds:
-        return Float("a set of floats")
+        ends = [[getattr(end, "text", end) for end in pair] for pair in pairs]
+        return Float(" union ".join(f"{low}..{high}" for low, high in ends))
     if kinds - {int}:
         raise ItemError("the ends of a range must be numbers")
     return Domain.union_of((low, high) for low, high in pairs)
@@ -144,12 +145,15 @@ def _variable(name: str, item: Any, is_shown: bool) -> Declaration:
     base = _BASES.get(_field(item, "type", str))
     if base is None:
         raise ItemError(f'unknown type "{item["type"]}"')
-    ranges = _field(item, "domain", list, None) if base in ("int", "set") else None
-    domain = None if ranges is None else _set(ranges)
+    ranges = _field(item, "domain", list, None) if base != "bool" else None
+    domain, floats = None if ranges is None else _set(ranges), None
+    if base == "float" and ranges:
+        written = " union ".join(f"{a}..{b}" for a, b in getattr(domain, "ranges", ()))
+        domain, floats = None, domain if isinstance(domain, Float) else Float(written)
     if isinstance(domain, Float):
         raise ItemError("its domain must hold integers")
     value = _expression(item["rhs"]) if "rhs" in item else None
-    return name, Type(base, True, domain), ["output_var"] * is_shown, value, 0
+    return name, Type(base, True, domain, None, floats), ["output_var"] * is_shown, value, 0
 
 
 def _array(name: str, item: Any, is_shown: bool, bases: dict[str, str]) -> Declaration:

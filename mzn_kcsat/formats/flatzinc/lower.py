@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mzn_kcsat.constraints.index import load_family_of
 from mzn_kcsat.constraints.predicates import BUILTINS
@@ -12,10 +12,13 @@ from mzn_kcsat.formats.flatzinc.annotations import read_guidance
 from mzn_kcsat.formats.flatzinc.declarations import Declarations
 from mzn_kcsat.formats.flatzinc.naming import fault_in
 from mzn_kcsat.formats.flatzinc.scope import Meanings, Scope
-from mzn_kcsat.formats.flatzinc.syntax import Expression, ItemError, Source
+from mzn_kcsat.formats.flatzinc.syntax import Expression, Float, ItemError, Source
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.model.output import AnySet, FlatModel, variables_of_set
+
+if TYPE_CHECKING:
+    from mzn_kcsat.formats.flatzinc.floats.lower import FloatLowering
 
 Converter = Callable[[Expression], Any]
 
@@ -34,10 +37,14 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
     model.origin_prefix = source.place_prefix
     scope = Scope(model)
     declarations = Declarations(scope, slots)
+    floats = _float_lowering(source, declarations)
     name, place = "", 0
     try:
         for name, kind, annotations, value, place in source.declarations:
-            declarations.declare(name, kind, annotations, value)
+            if floats and kind.base == "float" and kind.is_variable:
+                floats.declare(name, kind, annotations, value, place)
+            else:
+                declarations.declare(name, kind, annotations, value)
             if value is not None:
                 model.origins += [place] * (len(model.constraints) - len(model.origins))
                 model.written += [(*call, place) for call in declarations.take_restrictions()]
@@ -45,18 +52,24 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
         cause = str(error) if f"'{name}'" in str(error) else f"{name}: {error}"
         raise fault_in(source, cause, place, name) from None
     declarations.name_wide_variables()
-    _lower_calls(source, scope, has_listed_sets=bool(slots))
+    rest = floats.without_float_calls() if floats else source
+    _lower_calls(rest, scope, has_listed_sets=bool(slots))
+    if floats:
+        floats.lower()
     if places := source.thorough_places:
         lowered = zip(model.constraints, model.origins, strict=False)
         model.guidance.thorough = {c for c, place in lowered if place in places}
     model.lowered_count = len(model.constraints)
     goal = source.goal
     try:
-        if goal.objective is not None:
+        if floats and goal.objective is not None and floats.is_float(goal.objective):
+            model.objective = floats.objective(goal.objective, goal.method == "maximize")
+        elif goal.objective is not None:
             model.objective = Objective(
                 _objective(scope, goal.objective), goal.method == "maximize"
             )
-        read_guidance(scope, goal.annotations)
+        asked = goal.annotations
+        read_guidance(scope, [*map(floats.for_integers, asked)] if floats else asked)
     except ItemError as error:
         raise fault_in(source, f"solve: {error}", goal.place) from None
     shown = [x for output in declarations.outputs for x in output.variables]
@@ -64,7 +77,21 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
         x for output in declarations.outputs for each in output.sets for x in variables_of_set(each)
     ]
     model.shown = list(dict.fromkeys(shown))
+    if floats:
+        floats.finish()
     return FlatModel(model, declarations.outputs), scope
+
+
+def _float_lowering(source: Source, declarations: Declarations) -> "FloatLowering | None":
+    """None if there is no float, so that other models pay nothing."""
+    bases = {item[1].base for item in source.declarations}
+    predicates = set(map(operator.itemgetter(0), source.calls))
+    has_floats = "float" in bases or any("float" in name for name in predicates)
+    if not has_floats and not isinstance(source.goal.objective, Float):
+        return None
+    from mzn_kcsat.formats.flatzinc.floats.lower import FloatLowering
+
+    return FloatLowering(source, declarations)
 
 
 def _objective(scope: Scope, expression: Expression) -> int:

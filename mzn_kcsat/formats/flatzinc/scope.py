@@ -1,7 +1,9 @@
 """Resolves FlatZinc expressions to the model's variables and constants, checking their types."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from mzn_kcsat.errors import quoted, shortened
 from mzn_kcsat.formats.flatzinc.syntax import (
@@ -20,6 +22,9 @@ from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.model.output import AnySet, SetVariable
 from mzn_kcsat.system.limits import MOST_SET_ELEMENTS
+
+if TYPE_CHECKING:
+    from mzn_kcsat.model.floats import Real
 
 T = TypeVar("T")
 
@@ -52,9 +57,7 @@ def check_set_size(elements: Domain) -> Domain:
 class Meanings(dict[Expression, T], Generic[T]):
     """What expressions mean as one type. A lookup that finds its answer runs no Python code."""
 
-    def __init__(
-        self, scope: "Scope", noun: str, convert: Callable[[Expression], T | None]
-    ) -> None:
+    def __init__(self, scope: Scope, noun: str, convert: Callable[[Expression], T | None]) -> None:
         self._scope = scope
         self._noun = noun
         self._convert = convert
@@ -100,6 +103,8 @@ class Scope:
         self.booleans = Meanings(self, "a Boolean", self._boolean)
         self.domains = Meanings(self, "a constant set", self._domain)
         self.sets: Meanings[AnySet] = Meanings(self, "a set", self._set)
+        # For an array of floats, once they are lowered.
+        self.reals: Callable[[Expression], list[Real]] = lambda _: []
 
     def value_of(self, expression: Expression) -> Expression:
         """Replace a parameter or an array access by what it stands for."""

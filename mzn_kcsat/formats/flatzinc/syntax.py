@@ -39,6 +39,7 @@ class Type(NamedTuple):
     is_variable: bool
     domain: Domain | None = None  # of an integer, or of a set's elements
     length: int | None = None  # of an array
+    floats: Float | None = None  # the domain of a float
 
 
 # Plain tuples, since a model may hold millions. The last field is the item's place.
