@@ -42,11 +42,19 @@ class OnRestart(NamedTuple):
     markers: list[int]  # search is complete once one is true
 
 
+class Relaxed(NamedTuple):
+    """A neighbourhood that the model asks for: each variable keeps its value with this chance."""
+
+    variables: Sequence[int]
+    percentage: int
+
+
 class Guidance:
     def __init__(self) -> None:
         self.branchings: list[Branching] = []
         self.restarts: Restarts | None = None
         self.hints: dict[int, int] = {}  # values to try first
+        self.relaxed: list[Relaxed] = []
         self.thorough: set[object] = set()  # constraints that are to be propagated in full
         self.goals: list[tuple[int, bool]] = []  # of a hierarchy, each as an `Objective`
         self.on_restart: OnRestart | None = None

@@ -16,9 +16,11 @@ _RESTARTS = {
 def single_strategy(guidance: Guidance, settings: Settings) -> Strategy | None:
     """None if search is free to use several."""
     strategy = None
+    # A model that names a neighbourhood asks for more than one search.
+    is_free = settings.free_search or bool(guidance.relaxed)
     if settings.preset == "paper":
         strategy = Strategy(Order.RANDOM, restarts=_RESTARTS["always"], manage_learnts=False)
-    elif not settings.free_search and (guidance.branchings or guidance.restarts):
+    elif not is_free and (guidance.branchings or guidance.restarts):
         strategy = Strategy(Order.ANNOTATED, restarts=guidance.restarts or _RESTARTS["never"])
     if settings.branching != "auto":
         strategy = (strategy or Strategy())._replace(order=_ORDERS[settings.branching])

@@ -6,7 +6,7 @@ from itertools import accumulate, islice, pairwise
 
 from mzn_kcsat.formats.flatzinc.scope import Scope
 from mzn_kcsat.formats.flatzinc.syntax import Annotation, Expression, Float, ItemError, Text
-from mzn_kcsat.model.guidance import Branching, Choice, RestartKind, Restarts, Selection
+from mzn_kcsat.model.guidance import Branching, Choice, Relaxed, RestartKind, Restarts, Selection
 from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.model import Objective
 
@@ -96,6 +96,13 @@ def _read_annotations(scope: Scope, annotations: Sequence[Expression]) -> None:
             elif name == "warm_start" and len(arguments) == 2:
                 if not _read_hints(scope, *arguments):
                     guidance.ignore("a warm_start whose values do not suit its variables")
+            elif name == "relax_and_reconstruct" and len(arguments) in (2, 3):
+                variables, percentage, *start = arguments
+                guidance.relaxed.append(
+                    Relaxed(scope.integers.many(variables), scope.numbers.one(percentage))
+                )
+                if start:
+                    _read_hints(scope, variables, *start)
             elif name == "restart_none":
                 guidance.restarts = Restarts(RestartKind.NEVER)
             elif (name, len(arguments)) in _RESTARTS:

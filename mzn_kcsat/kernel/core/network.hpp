@@ -46,7 +46,8 @@ public:
     // that calls the check-in, which may throw to give up. The network is of no use after that.
     void set_check_in(std::function<void()> check_in) { check_in_ = std::move(check_in); }
     void report_effort(std::size_t effort) {
-        if (!check_in_ || (unreported_effort_ += effort) < kEffortBetweenCheckIns) return;
+        unreported_effort_ += effort;
+        if (!check_in_ || unreported_effort_ < kEffortBetweenCheckIns) return;
         unreported_effort_ = 0;
         check_in_();
     }

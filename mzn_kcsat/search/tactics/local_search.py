@@ -37,7 +37,9 @@ _LARGE = 50_000_000
 _LOAD_PER_ITEM, _LOAD_PER_PAIR = 1400, 600
 _DELAY = 30_000_000
 # On a large model the kernel waits this many times its loading, without and with a solution.
-_LEAD_WITHOUT_SOLUTION, _LEAD_WITH_SOLUTION, _LONGEST_LEAD = 0.7, 6, 1_500_000_000
+_LEAD_WITHOUT_SOLUTION, _LEAD_WITH_SOLUTION, _LONGEST_LEAD = 0.25, 6, 1_500_000_000
+_PROMISE_ON_A_LARGE_MODEL = 2  # while nobody has a solution
+_PROMISE_WHILE_BEATEN = 5
 
 
 def _work_to_load(problem: Presolved) -> int:
@@ -89,9 +91,10 @@ class LocalSearch(Tactic):
         """High while it holds the best solution and found it lately, for its rounds grow long."""
         searched = 1 if self._kernel is None else 1 + self._kernel.work()
         idle = 1 / (1 + (searched - self._work_at_success) / _WORK_THAT_HALVES_PROMISE)
-        if self._own_best is None or self.board.best is not self._own_best:
-            return idle
-        return max(idle, _MOST_PROMISE * min(1, 2.5 * self._work_at_success / searched) ** 4)
+        if self.board.best is None and self._load_work >= _LARGE:
+            return _PROMISE_ON_A_LARGE_MODEL
+        most = _MOST_PROMISE if self.board.best is self._own_best else _PROMISE_WHILE_BEATEN
+        return max(idle, most * min(1, 2.5 * self._work_at_success / searched) ** 4)
 
     def turn(self, work: int) -> Turn:
         self._steps = self._steps or self._search()

@@ -44,7 +44,7 @@ class Regions:
             self._costly,
         ]
         found += [self._segments] * bool(self._tours) + [self._rows] * (len(self._globals) > 1)
-        return found + [self._as_annotated] * bool(getattr(self._model.guidance, "relaxed", ()))
+        return found + [self._as_annotated] * bool(self._model.guidance.relaxed)
 
     def take_work(self) -> int:
         """What choosing has cost since the last call."""
@@ -58,7 +58,7 @@ class Regions:
         """The variables that the modeller relaxes, or branches on, or else prints."""
         model, domains = self._model, self._problem.domains
         assert model.objective is not None
-        relaxed = [x for each in getattr(model.guidance, "relaxed", ()) for x in each.variables]
+        relaxed = [x for each in model.guidance.relaxed for x in each.variables]
         annotated = [x for branching in model.guidance.branchings for x in branching.variables]
         objective = self._representative(model.objective.variable)
         decisions: list[int] = []
@@ -74,7 +74,7 @@ class Regions:
         rng = self._random
         return [
             self._representative(x)
-            for variables, percentage in getattr(self._model.guidance, "relaxed", ())
+            for variables, percentage in self._model.guidance.relaxed
             for x in variables
             if 100 * rng.random() >= percentage
         ]

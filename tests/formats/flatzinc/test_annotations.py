@@ -9,7 +9,10 @@ import mzn_kcsat as kcsat
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.solver import Solver
+from mzn_kcsat.search.strategies import single_strategy
+from mzn_kcsat.search.tactics.regions import Regions
 from support.commands import KCSAT, run
 
 # Each prefers the sorted domain with the least key, and the first of several.
@@ -283,3 +286,17 @@ def test_restarts(annotation, intervals):
     # A restart waits for a run of conflicts to end, so it may come a little late.
     due = sum(total <= failures for total in accumulate(intervals))
     assert 0.8 * due <= solver.statistics()["restarts"] <= due
+
+
+def test_relax_and_reconstruct_names_a_neighbourhood():
+    names = [f"x{at}" for at in range(40)]
+    text = "".join(f"var 1..3: {x};" for x in names)
+    search = f"int_search([{','.join(names)}],input_order,indomain_min,complete)"
+    relax = f"relax_and_reconstruct([{','.join(names[:20])}],75)"
+    model = parse_flatzinc(f"{text}solve :: {search} :: {relax} maximize x39;").model
+    assert model.guidance.warning is None
+    assert single_strategy(model.guidance, Settings()) is None
+    choose = Regions(model, presolve(model), None, random.Random(0)).choosers()[-1]
+    freed = [x for _ in range(100) for x in choose((), 0)]
+    assert {model.names[x] for x in freed} == set(names[:20])
+    assert 400 < len(freed) < 600
