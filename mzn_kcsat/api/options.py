@@ -38,7 +38,7 @@ class SolvingOptions(EncodingOptions, total=False):
     proof: Path | None
     check_explanations: bool
     gap: float | None
-    target: int | None
+    target: float | None
     stall: float | timedelta | None
 
 
@@ -71,6 +71,10 @@ def _checked(option: Option, value: object) -> Any:
         return option.default
     if option.placeholder == "FRACTION":
         return _fraction(value, name)
+    if option.placeholder == "VALUE" and isinstance(value, float):
+        if not math.isfinite(value):
+            raise KcsatError(f"{name} must be finite")
+        return value
     if isinstance(value, bool):
         raise wrong_type(name, "an integer", value)
     if option.least is None:

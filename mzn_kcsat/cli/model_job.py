@@ -140,8 +140,10 @@ class _ModelJob(Job):
             return f"{cause}: no solution."
         progress = progress_of(solver, 0)._replace(ending=ending_of(solver, cause))
         if progress.objective is not None:  # a thread may have found more than was printed
-            gap = gap_between(self._objective, progress.bound)
-            progress = progress._replace(objective=self._objective, gap=gap)
+            printed = solver.model.shown_objective(self._objective)
+            progress = progress._replace(
+                objective=printed, gap=gap_between(printed, progress.bound)
+            )
         return str(progress)
 
     def _may_gain_from_free_search(self) -> bool:

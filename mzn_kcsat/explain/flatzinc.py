@@ -45,6 +45,8 @@ class FlatZincSubject(Subject):
         model = lower(self._source._replace(calls=calls)).model
         if model.floats is not None:  # whose form may rest on any call
             return Switchboard(model, {})
+        if model.floats is not None:  # whose calls are lowered together, not one by one
+            return Switchboard(model, {})
         lowered = defaultdict(list)
         for constraint, place in zip(model.constraints, model.origins, strict=True):
             lowered[place].append(constraint)

@@ -29,15 +29,16 @@ def fraction(word: str) -> float:
     return value
 
 
-def whole_number(word: str) -> int:
-    if not re.fullmatch(r"[-+]?[0-9]{1,20}", word):
-        raise ValueError(f"{word!r} is not an integer")
-    return int(word)
+def number(word: str) -> float:
+    """An integer stays one, since a float would round it."""
+    if not (found := re.fullmatch(rf"[-+]?{_NUMBER}", word)):
+        raise ValueError(f"{word!r} is not a number such as 120 or -0.5")
+    return int(word) if found[2] is None else float(word)
 
 
 # By the placeholder of the option.
 READERS: dict[str | None, Callable[[str], float]] = {
     "TIME": milliseconds,
     "FRACTION": fraction,
-    "VALUE": whole_number,
+    "VALUE": number,
 }

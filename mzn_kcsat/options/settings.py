@@ -30,7 +30,7 @@ class Settings(NamedTuple):
     proof: str | None = None
     check_explanations: bool = False
     gap: float = 0  # a fraction; 0 is none
-    target: int | None = None
+    target: float | None = None
     stall: int = 0  # in milliseconds; 0 is none
 
     def most_solutions(self, is_optimising: bool) -> int:

@@ -9,6 +9,7 @@ from mzn_kcsat.search.patience import gap_between
 from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
 
+_DECIMALS = 9
 _PROVED = (Status.OPTIMAL, Status.ALL_SOLUTIONS, Status.UNSATISFIABLE, Status.UNBOUNDED)
 
 
@@ -67,5 +68,11 @@ def _percentage(fraction: float) -> str:
     return f"{100 * fraction:.2f}%" if not 0 < fraction < 0.0001 else "under 0.01%"
 
 
+def _rounded(value: object) -> object:
+    return round(value, _DECIMALS) + 0.0 if isinstance(value, float) else value
+
+
 def _listed(figures: Mapping[str, object]) -> str:
-    return ", ".join(f"{key} {value}" for key, value in figures.items() if value is not None)
+    return ", ".join(
+        f"{key} {_rounded(value)}" for key, value in figures.items() if value is not None
+    )

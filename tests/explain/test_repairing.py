@@ -125,6 +125,19 @@ def test_a_repair_of_flatzinc_drops_as_few_as_brute_force(seed, tmp_path):
     assert violated(rules, x) == {(each.name, None) for each in repair.dropped}
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_repair_with_floats_drops_as_few_as_brute_force(seed):
+    """Differences that are bounded by halves have a solution in halves, if they have any."""
+    rng = random.Random(seed)
+    limits = [(*rng.sample(range(3), 2), rng.randint(-4, 1) / 2) for _ in range(8)]
+    text = "".join(f"constraint x[{a}] - x[{b}] <= {c};\n" for a, b, c in limits)
+    model = f"array [0..2] of var 0.0..3.0: x;\n{text}solve maximize x[0] - x[1];"
+    repair = kcsat.find_repair(kcsat.parse_minizinc(model))
+    grid = product([half / 2 for half in range(7)], repeat=3)
+    least = min(sum(x[a] - x[b] > c for a, b, c in limits) for x in grid)
+    assert len(repair.dropped) == repair.bound == least
+
+
 def test_a_search_that_is_cut_short_gives_a_true_repair_and_says_so(tmp_path):
     (tmp_path / "m.fzn").write_text(
         "var 1..9: x :: output_var;\n"

@@ -68,6 +68,15 @@ def test_each_command_stops_with_no_claim(folder, command):
     assert succeed(*command, *options, cwd=folder) == "x = 160;\n----------\n"
 
 
+def test_a_float_objective_is_judged_and_logged_by_its_value(tmp_path):
+    (tmp_path / "m.mzn").write_text(
+        CLIMB.replace(":: output_var", "").replace("ize x", "ize x / 4")
+    )
+    done = run(KCSAT, "solve", "-v", "--target", "30.1", tmp_path / "m.mzn")
+    assert done.stdout == "x = 121;\n----------\n"
+    assert done.stderr.endswith("The target was reached: best 30.25, bound 50.0, gap 65.29%.\n")
+
+
 def test_a_stall_ends_an_endless_search(folder):
     done = run(KCSAT, "solve", "-v", "--stall", "0.1s", folder / "ruler.mzn")
     best = re.search(r"(\d+)\];\n-{10}\n$", done.stdout)[1]
