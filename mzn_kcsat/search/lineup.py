@@ -54,6 +54,10 @@ def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[
     """One thread is an all-rounder; several divide the tactics between them."""
     shares = _ALL_ROUND if thread is None else _BY_THREAD[thread % len(_BY_THREAD)]
     entries = _entries(problem, bench, shares)
+    if not thread and not all(domain.is_bounded for domain in problem.domains):
+        from mzn_kcsat.search.tactics.outwards import Outwards
+
+        entries.append(Entry(Outwards(bench, problem)))
     return entries if thread else entries + on_tables(problem, bench)
 
 

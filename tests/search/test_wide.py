@@ -1,7 +1,7 @@
 """Models whose cost must not depend on the width of their domains."""
 
 import random
-from itertools import product
+from itertools import islice, product
 from math import inf
 
 import pytest
@@ -18,7 +18,7 @@ from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
 from support.flatzinc import listed, solution_values
-from support.oracle import optimum, solve_all
+from support.oracle import brute_force, optimum, solve_all
 
 BAND = 2  # how far apart x and y may be
 
@@ -176,6 +176,16 @@ def test_dense_equations_with_a_planted_solution_are_solved(seed):
     assert solver.statistics()["failures"] < 10
 
 
+def test_small_solutions_are_found_where_plain_search_would_run_off():
+    model = Model()
+    x, y, both = (model.new_variable(INTEGERS) for _ in range(3))
+    model.add(Product(x, y, both))
+    model.add(Linear((1, -1, -1), (both, x, y), EQUAL, 5))
+    solver = Solver(model, Settings(all_solutions=True))
+    found = {(each[x], each[y]) for each in islice(solver.solutions(), 8)}
+    assert found == {(d + 1, 6 // d + 1) for d in (-6, -3, -2, -1, 1, 2, 3, 6)}
+
+
 def test_optimum_over_an_unbounded_cone_is_proved():
     model = Model()
     x, y, cost = (model.new_variable(INTEGERS) for _ in range(3))
@@ -236,3 +246,27 @@ def test_walks_with_wide_labels_accept_the_same_words():
             and spans[edge + 2][0] <= y <= spans[edge + 2][1]
         ]
         assert solution_values(text + "solve satisfy;") == sorted(wanted), seed
+
+
+def system_with_residues(seed):
+    rng, model = random.Random(seed), Model()
+    xs = [model.new_variable(Domain.between(rng.randint(-9, 0), rng.randint(1, 9))) for _ in "xyz"]
+    for _ in range(rng.randint(1, 3)):
+        if rng.random() < 0.5:
+            scope = rng.choices(xs, k=rng.randint(2, 3))
+            model.add(Linear([rng.randint(-4, 4) for _ in scope], scope, EQUAL, rng.randint(-3, 3)))
+            continue
+        low = rng.randint(-2, 1)
+        result = model.new_variable(Domain.between(low, low + rng.choice([0, 0, 2])))
+        divisor = model.constant(rng.choice([-3, 2, 3, 4, 6]))
+        kind = rng.choice([Quotient, Remainder, Remainder])
+        model.add(kind(rng.choice(xs), divisor, rng.choice([result, result, *xs])))
+    return model
+
+
+def test_solving_equations_keeps_every_solution(monkeypatch):
+    for module in ("presolve.equations", "search.planning"):
+        monkeypatch.setattr(f"mzn_kcsat.{module}.WIDE", 2)
+    for seed in range(150):
+        model = system_with_residues(seed)
+        assert solve_all(model) == brute_force(model), seed
