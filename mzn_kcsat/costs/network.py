@@ -17,10 +17,10 @@ _MOST_ASSIGNMENTS = 2e10
 
 
 class CostNetwork:
-    """Each solution of the model is a choice of the same cost, less `constant`.
+    """Each solution of the model is a choice that, with `constant`, costs no more.
 
-    The converse holds too, unless it is relaxed. Then a choice may put the objective, or a sum
-    within it, outside its domain.
+    Each choice is a solution of its cost, unless it is relaxed. Then it may put the objective,
+    or a sum within it, outside its domain.
     """
 
     def __init__(self, translation: Translation, cost: int | None, may_relax: bool = True) -> None:
@@ -59,5 +59,6 @@ class CostNetwork:
         values = self._formulas.evaluate(choice)
         return None if values is None else array("q", map(values.__getitem__, self._numbers))
 
-    def choice_for(self, solution: Sequence[int]) -> list[int]:
+    def choice_for(self, solution: Sequence[int]) -> list[int] | None:
+        """None only if the solution costs more than it must: see `objective`."""
         return self._formulas.choice_for(array("q", map(solution.__getitem__, self._decisions)))

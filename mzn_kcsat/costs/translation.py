@@ -26,6 +26,7 @@ from mzn_kcsat.costs.nodes import (
     folded,
     weighted_sum,
 )
+from mzn_kcsat.costs.objective import with_tight_objective
 from mzn_kcsat.model.constraint import TRUE, Condition, Constraint, variable_of
 from mzn_kcsat.model.domain import BOOLEAN, INFINITY, Domain, hull, interval
 from mzn_kcsat.presolve.definitions import Definitions
@@ -66,6 +67,8 @@ class Translation:
     def __init__(self, problem: Presolved, favoured: Iterable[int], cost: int | None) -> None:
         """`favoured` variables are likely decisions. `cost` is a variable, or ~v for -v."""
         _refuse_plainly_wide(problem)
+        if cost is not None:
+            problem = with_tight_objective(problem, cost)
         self._domains, self._aliases = problem.domains, problem.aliases
         self._most_nodes = _SPARE_NODES + _MOST_NODES_PER_CONSTRAINT * len(problem.constraints)
         self.nodes: list[Node] = []  # operands come before their users

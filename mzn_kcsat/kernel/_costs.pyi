@@ -34,7 +34,7 @@ class Formulas:
         """Takes pairs of a node and its weight in the cost."""
     def evaluate(self, choice: Sequence[int]) -> list[int] | None:
         """The value of each node, unless one falls outside its domain."""
-    def choice_for(self, free_values: array[int]) -> list[int]: ...
+    def choice_for(self, free_values: array[int]) -> list[int] | None: ...
 
 class Buckets:
     def __init__(self, tables: Tables, order: Sequence[int], most_cells: int) -> None:

@@ -100,6 +100,20 @@ def test_the_default_solver_closes_a_long_chain(threads):
         assert (solver.statistics()["width"], solver.statistics()["eliminated"]) == (1, 200)
 
 
+@pytest.mark.parametrize("lowest", [0, 150])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_objective_may_be_only_bounded_by_its_sum(lowest, sign):
+    model, least = chain_of_tables(12)
+    total, equation = model.objective.variable, model.constraints.pop()
+    model.domains[total] = Domain.between(*sorted([sign * lowest, sign * 10**6]))
+    model.objective = Objective(total, maximise=sign < 0)
+    model.add(Linear([*equation.coefficients[:-1], -sign], equation.variables, AT_MOST, 0))
+    solver = rehearsal_of("elimination").solver(model)
+    assert solver.solve() is Status.OPTIMAL
+    assert solver.board.best_objective == sign * max(least, lowest)
+    assert lowest or solver.board.best_origin == "elimination"
+
+
 def test_added_constraints_and_later_calls_are_respected():
     model, _ = chain_of_tables(8)
     solver = rehearsal_of("elimination").solver(model)

@@ -214,14 +214,14 @@ std::optional<std::vector<Value>> Formulas::evaluate(const Choice& choice) const
     return values;
 }
 
-Choice Formulas::choice_for(Span free_values) const {
+std::optional<Choice> Formulas::choice_for(Span free_values) const {
     Choice choice(sizes_.size());
     Reader reader(free_values);
     for (const Node& node : nodes_) {
         if (node.op == Op::kFree) choice[node.variable] = place_in(node.data, reader.number());
     }
     const auto values = evaluate(choice);
-    if (!values) throw std::invalid_argument("a solution breaks the formulas");
+    if (!values) return std::nullopt;
     for (std::size_t number = 0; number < nodes_.size(); ++number) {
         const Node& node = nodes_[number];
         if (node.op == Op::kState) choice[node.variable] = place_in(node.data, (*values)[number]);

@@ -40,8 +40,8 @@ public:
     Network tabulate(Span roots) const;
     // The value of each node, unless one is forbidden.
     std::optional<std::vector<Value>> evaluate(const Choice& choice) const;
-    // The choice in which the free nodes have these values, in order.
-    Choice choice_for(Span free_values) const;
+    // The choice in which the free nodes have these values, unless it is forbidden.
+    std::optional<Choice> choice_for(Span free_values) const;
 
 private:
     struct Node {

@@ -19,7 +19,7 @@ _MOST_CELLS = 2**17
 _MOST_ASSIGNMENTS, _MOST_ASSIGNMENTS_PER_VARIABLE = 500_000, 2000
 _GROWTH = 1.2
 _WORK_PER_PATCH, _WORK_PER_VARIABLE, _WORK_PER_LINK = 5000, 30, 60
-_PATIENCE = 30
+_PATIENCE, _PROMISE_OF_SUCCESS = 30, 10
 
 
 @dataclass(slots=True)
@@ -48,6 +48,8 @@ class Patches(Tactic):
         end = self._work + work
         choice, cost = network.choice_for(best), self.board.cost_of(best)
         self._work += _WORK_PER_VARIABLE * len(best)
+        if choice is None:
+            return
         while self._work < end:
             self._fruitless += 1
             self._improve(choice, self.bench.random.choice(self._shapes))
@@ -109,7 +111,8 @@ class Patches(Tactic):
         return [sorted(others - {x}) for x, others in enumerate(found)]
 
     def promise(self) -> float:
-        return _PATIENCE / (_PATIENCE + self._fruitless)
+        factor = _PROMISE_OF_SUCCESS if self.board.best_origin == self.name else 1
+        return factor * _PATIENCE / (_PATIENCE + self._fruitless)
 
     def work(self) -> int:
         return self._work

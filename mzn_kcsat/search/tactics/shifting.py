@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _STEP = 3_000_000
 _MOST_FRINGE_CELLS = 2500
 _FIRST_WORK, _FIRST_PROMISE = 10_000_000, 5
-_PROMISE_OF_BOUND = 8
+_PROMISE_OF_BOUND, _PROMISE_OF_BEST_BOUND = 2, 14
 
 
 class Shifting(Tactic):
@@ -74,7 +74,9 @@ class Shifting(Tactic):
             return _FIRST_PROMISE
         if self._floor is None or self.board.best is None:
             return 0
-        return _PROMISE_OF_BOUND * self.bench.promise_of(self._floor)
+        is_best = self._floor >= self.board.floor
+        factor = _PROMISE_OF_BEST_BOUND if is_best else _PROMISE_OF_BOUND
+        return factor * self.bench.promise_of(self._floor)
 
     def work(self) -> int:
         return self._work
