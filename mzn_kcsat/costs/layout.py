@@ -42,7 +42,7 @@ class NetworkLayout:
         self.cell_count = 0
         self.constant = 0  # of the cost, which the tables lack
         self.is_relaxed = False
-        self._record_count = 0
+        self._record_count = self._kept_count = 0
         self._sizes: list[int] = []
         self._scopes: dict[Node, frozenset[int]] = {}
         self._weights = Counter(weights)
@@ -118,7 +118,9 @@ class NetworkLayout:
             self._cut(node)
             return
         self.cell_count += cells
-        if cells > _MOST_CELLS or self.cell_count > _MOST_CELLS_IN_ALL:
+        # A formula of one operand mostly takes that operand's place in memory.
+        self._kept_count += cells if len(operands) > 1 else cells // 4
+        if cells > _MOST_CELLS or self._kept_count > _MOST_CELLS_IN_ALL:
             raise NoNetworkError("its tables would be too large")
         self._write(node, node.op, operands, node.data)
         self._scopes[node] = scope

@@ -9,14 +9,17 @@ from itertools import combinations, product
 from math import prod
 
 from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.all_different_except import AllDifferentExcept
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Parity
 from mzn_kcsat.constraints.division import Quotient, Remainder
 from mzn_kcsat.constraints.element import Element, Lookup
 from mzn_kcsat.constraints.extremum import Absolute, Extremum
 from mzn_kcsat.constraints.functions import Function, Operation
+from mzn_kcsat.constraints.lattice import Lattice
 from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.constraints.regular import Regular
 from mzn_kcsat.constraints.table import Table
+from mzn_kcsat.costs.columns import with_split_tables
 from mzn_kcsat.costs.nodes import (
     MOST_MAGNITUDE,
     Node,
@@ -52,7 +55,7 @@ def _refuse_plainly_wide(problem: Presolved) -> None:
         if type(c) in _KNOWN:
             continue
         count = prod([min(domains[x].size, _MOST_DISTINCT_TUPLES) for x in c.scope()[:200]])
-        if type(c) is AllDifferent:
+        if isinstance(c, AllDifferent | AllDifferentExcept):
             is_wide = count >= _MOST_DISTINCT_TUPLES or len(c.variables) > 200
         else:
             tried += count
@@ -63,12 +66,27 @@ def _refuse_plainly_wide(problem: Presolved) -> None:
         raise NoNetworkError("a variable has too large a domain")
 
 
+def _totals(problem: Presolved) -> set[int]:
+    """The widest variable of each long equation. It may be printed, but is hardly a decision."""
+    domains = problem.domains
+    return {
+        max(c.variables, key=lambda x: domains[x].size)
+        for c in problem.constraints
+        if type(c) is Linear and c.relation is EQUAL and c.control == TRUE and len(c.variables) > 3
+    }
+
+
 class Translation:
     def __init__(self, problem: Presolved, favoured: Iterable[int], cost: int | None) -> None:
         """`favoured` variables are likely decisions. `cost` is a variable, or ~v for -v."""
+        # A lattice only restates equations that are there too.
+        stated = [c for c in problem.constraints if type(c) is not Lattice]
+        problem = problem._replace(constraints=stated)
         _refuse_plainly_wide(problem)
         if cost is not None:
             problem = with_tight_objective(problem, cost)
+        favoured = set(favoured) - _totals(problem)
+        problem = with_split_tables(problem, favoured)
         self._domains, self._aliases = problem.domains, problem.aliases
         self._most_nodes = _SPARE_NODES + _MOST_NODES_PER_CONSTRAINT * len(problem.constraints)
         self.nodes: list[Node] = []  # operands come before their users
@@ -204,7 +222,7 @@ class Translation:
             return self._is_in(node, allowed if c.control >= 0 else allowed.complement())
         if isinstance(c, _FUNCTIONS) and x == c.result:
             return self._function(c)
-        if type(c) is Table:
+        if isinstance(c, Table):
             return self._rows(c.variables, c.cells, x)
         if type(c) in _KNOWN:
             raise NoNetworkError(f"a {type(c).__name__} constraint defines one of its inputs")
@@ -215,13 +233,18 @@ class Translation:
             self._require_condition(c)
         elif isinstance(c, _FUNCTIONS):
             self._within(self._difference(self._function(c), self._node_of(c.result)), _ZERO)
-        elif type(c) is Table:
+        elif isinstance(c, Table):
             self._rows(c.variables, c.cells, None)
         elif type(c) is Regular:
             self._require_word(c)
         elif type(c) is AllDifferent:
             for left, right in combinations(self._nodes_of(c.variables), 2):
                 self._within(self._difference(left, right), _NOT_ZERO)
+        elif type(c) is AllDifferentExcept:
+            for left, right in combinations(self._nodes_of(c.variables), 2):
+                differ = self._is_in(self._difference(left, right), _NOT_ZERO)
+                either = folded(Op.GREATEST, (differ, self._is_in(left, c.free)))
+                self._within(self._add(either), _ONE)
         else:
             self._tried(c, None)
 

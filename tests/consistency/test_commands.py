@@ -8,7 +8,7 @@ import pytest
 
 from mzn_kcsat import closure, read_model
 from mzn_kcsat.consistency import check_refutation
-from support.commands import CHECKOUT, KCSAT, refusal, statistics, succeed
+from support.commands import CHECKOUT, KCSAT, refusal, run, statistics, succeed
 
 TRIANGLE = Path(__file__).with_name("samples") / "triangle.fzn"
 CHAIN = (CHECKOUT / "examples" / "chain.mzn", "-D", "w=2;d=2")
@@ -68,6 +68,16 @@ def test_width_gives_the_bounds():
     assert lines[4].startswith("the solver eliminates it")
     bounds = [line.rsplit(": ", 1)[1] for line in lines[-4:]]
     assert bounds == [f"{18 * 6 * 4 * 15:,}", "270", "270", "270"]
+
+
+def test_the_solver_does_what_width_foretells():
+    model = CHECKOUT / "benchmarks" / "narrow" / "lamps.mzn"
+    assert "cost network: 720 variables, width 12" in succeed(KCSAT, "width", model)
+    done = run("minizinc", "--solver", "kcsat", "-f", "-s", "--verbose-solving", model)
+    found = statistics(done.stdout)
+    assert "==========" in done.stdout
+    assert [found[key] for key in ("objective", "width", "eliminated")] == ["172", "12", "720"]
+    assert "720 variables and width 12, solved by elimination" in done.stderr
 
 
 def test_check_takes_drat_for_clauses_and_explains_a_mix_up():

@@ -6,13 +6,14 @@ from math import prod
 
 import pytest
 
-from mzn_kcsat.costs import layout
+from mzn_kcsat.constraints.table import Table
+from mzn_kcsat.costs import columns, layout
 from mzn_kcsat.costs.network import CostNetwork
 from mzn_kcsat.costs.nodes import NoNetworkError
 from mzn_kcsat.costs.translation import Translation
 from mzn_kcsat.kernel import _costs
 from mzn_kcsat.model.domain import Domain
-from mzn_kcsat.model.model import Objective
+from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.presolve.simplify import presolve
 from support.cost_networks import least_cost, model_of, random_network
 from support.generators import KINDS, mixed_model, model_with
@@ -69,6 +70,7 @@ def _tables(request, monkeypatch):
     if request.param == "cut":
         monkeypatch.setattr(layout, "_SMALL_TABLE", 0)
         monkeypatch.setattr(layout, "_MOST_UNCUT_CELLS", 0)
+        monkeypatch.setattr(columns, "_SMALL_SPACE", 0)
 
 
 @pytest.mark.usefixtures("_tables")
@@ -82,6 +84,21 @@ def test_each_kind_of_constraint_keeps_its_solutions_and_costs():
 @pytest.mark.usefixtures("_tables")
 def test_mixed_models_keep_their_solutions_and_costs():
     assert sum(check_same_solutions(mixed_model(seed, space=300), seed) for seed in range(50)) > 35
+
+
+def test_a_sparse_table_is_split_into_its_columns():
+    for seed in range(20):
+        rng, model = random.Random(seed), Model()
+        states = [model.new_variable(Domain.between(0, 3))]
+        keys = rng.sample(list(product(range(4), range(3))), rng.randint(3, 12))
+        cells = [v for key in keys for v in (*key, rng.randrange(4), rng.randrange(12))]
+        for _ in range(2):
+            letter, state, cost = (model.new_variable(Domain.between(0, top)) for top in (2, 3, 11))
+            model.add(Table([states[-1], letter, state, cost], cells))
+            states.append(state)
+        assert check_same_solutions(model, seed)
+        if len(keys) > 8:
+            assert network_of(model).cell_count < 4 * 3 * 4 * 12
 
 
 def by_shifting(tables, order):

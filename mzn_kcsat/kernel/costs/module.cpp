@@ -15,21 +15,19 @@ namespace {
 namespace nb = nanobind;
 using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 
-const Choice& checked(const Network& network, const Choice& choice) {
+void check_choice(const Network& network, const Choice& choice) {
     require(choice.size() == network.sizes.size(), "a choice has the wrong length");
     for (std::size_t x = 0; x < choice.size(); ++x) {
         require(choice[x] >= 0 && choice[x] < network.sizes[x], "a value is out of range");
     }
-    return choice;
 }
 
-const Scope& checked_scope(std::size_t count, const Scope& scope) {
+void check_scope(std::size_t count, const Scope& scope) {
     int before = -1;
     for (const int x : scope) {
         require(before < x && x < static_cast<int>(count), "a bad scope");
         before = x;
     }
-    return scope;
 }
 
 void bind_networks(nb::module_& module) {
@@ -51,18 +49,23 @@ void bind_networks(nb::module_& module) {
                  for (const auto& table : self.tables) scopes.push_back(table->scope);
                  return scopes;
              })
-        .def("cost_of", [](const Network& self,
-                           const Choice& choice) { return self.cost_of(checked(self, choice)); })
+        .def("cost_of",
+             [](const Network& self, const Choice& choice) {
+                 check_choice(self, choice);
+                 return self.cost_of(choice);
+             })
         .def("around",
              [](const Network& self, const Scope& loose, const Choice& choice) {
-                 return self.around(checked_scope(self.sizes.size(), loose), checked(self, choice));
+                 check_scope(self.sizes.size(), loose);
+                 check_choice(self, choice);
+                 return self.around(loose, choice);
              })
         .def("find_order", find_order, Unlocked())
         .def("find_fringe", find_fringe, Unlocked());
     module.def(
         "decompose",
         [](std::size_t count, const std::vector<Scope>& scopes) {
-            for (const Scope& scope : scopes) checked_scope(count, scope);
+            for (const Scope& scope : scopes) check_scope(count, scope);
             return decompose(count, scopes);
         },
         Unlocked());
@@ -88,7 +91,8 @@ void bind_solvers(nb::module_& module) {
         .def("work", &Buckets::work)
         .def("rest", &Buckets::rest, nb::rv_policy::copy)
         .def("complete", [](const Buckets& self, const Choice& choice) {
-            return self.complete(checked(self.rest(), choice));
+            check_choice(self.rest(), choice);
+            return self.complete(choice);
         });
     nb::class_<Shifter>(module, "Shifter")
         .def(nb::init<const Network&>())

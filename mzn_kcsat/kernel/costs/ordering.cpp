@@ -17,6 +17,8 @@ constexpr double kWeightOfBit = 16;
 constexpr Weight kNever = Weight{1} << 60;
 // An order with less work than this for each variable is not worth improving.
 constexpr double kSlightWork = 200;
+// A bucket is eliminated in one go, so its work is limited too.
+constexpr double kMostAssignmentsPerCell = 32;
 constexpr int kMostNeighbours = 200;
 constexpr std::int64_t kSpareEffort = 100'000'000;
 constexpr std::int64_t kEffortPerVariable = 20'000;
@@ -264,10 +266,12 @@ void consider(const Network& network, std::vector<int> variables, double most_ce
             double cells = 1;
             for (const int y : rest) cells *= network.sizes[y];
             order.width = std::max(order.width, static_cast<int>(rest.size()));
-            order.work += cells + cells * network.sizes[x] / determined;
+            const double assignments = cells * network.sizes[x] / determined;
+            order.work += cells + assignments;
             order.bits += cells * bits_for(network.sizes[x]);
             best.effort += 100 + 10 * static_cast<std::int64_t>(rest.size());
-            return cells <= most_cells && (!best.is_narrow || order.work < best.work);
+            return cells <= most_cells && assignments <= kMostAssignmentsPerCell * most_cells &&
+                   (!best.is_narrow || order.work < best.work);
         });
     if (!order.is_narrow) return;
     order.variables = std::move(variables);

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mzn_kcsat.costs.network import CostNetwork
     from mzn_kcsat.costs.translation import Translation
 
-_DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 8000
+_DELAY, _DELAY_PER_CONSTRAINT = 16_000_000, 8000
 _STEP = 3_000_000
 _WORK_PER_NODE, _WORK_PER_CELL = 2000, 3
 # The factor for its share of the work. Once it knows how much it needs, it is the greatest if
@@ -101,7 +101,7 @@ class Elimination(Tactic):
                     break
                 if (yield from self._solve(network)):
                     return
-        except NoNetworkError:
+        except (NoNetworkError, MemoryError):
             return
         # Added variables have no values on the board, so its solutions cannot be improved.
         if cost is not None and len(self._problem.domains) == len(self.bench.model.domains):
@@ -125,13 +125,16 @@ class Elimination(Tactic):
 
         self._needed = network.order.work + 1
         is_solved = yield from self._eliminate(network, MOST_MESSAGE_CELLS, None)
-        self._figures["eliminated"] = len(network.tables.sizes)
+        if is_solved:
+            self._figures["eliminated"] = len(network.tables.sizes)
         self._needed = None
         yield
         return is_solved
 
     def _bound(self, network: CostNetwork) -> Turn:
         for cells in _MINI_BUCKET_CELLS:
+            if cells * max(network.tables.sizes, default=1) > _MOST_MINI_BUCKET_WORK:
+                return
             started = self._work
             yield
             yield from self._eliminate(network, cells, _MOST_MINI_BUCKET_WORK)
