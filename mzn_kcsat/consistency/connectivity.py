@@ -6,7 +6,7 @@ from mzn_kcsat.consistency.network import Scoped
 
 
 def components(constraints: Sequence[Scoped]) -> list[list[int]]:
-    """The connected groups of variables. Importing networkx takes longer than most closures."""
+    """The connected groups of variables."""
     group_of: dict[int, list[int]] = {}
     for _, scope in constraints:
         for x in scope:

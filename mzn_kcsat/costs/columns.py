@@ -14,7 +14,7 @@ from mzn_kcsat.presolve.simplify import Presolved
 _SMALL_SPACE = 200
 
 
-class Column(Table):
+class _Column(Table):
     """Its last variable follows from the others."""
 
     __slots__ = ()
@@ -40,7 +40,7 @@ def with_split_tables(problem: Presolved, favoured: Container[int]) -> Presolved
         # Many tables share their rows.
         if (key := (id(c.cells), *order)) not in known:
             known[key] = list(_parts(c.cells, order))
-        parts = [Column([c.variables[at] for at in places], cells) for places, cells in known[key]]
+        parts = [_Column([c.variables[at] for at in places], cells) for places, cells in known[key]]
         constraints += parts or [c]
     return problem._replace(constraints=constraints)
 
