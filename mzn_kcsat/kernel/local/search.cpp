@@ -204,7 +204,8 @@ void Search::adapt_weights(double temperature, double tolerance) {
     }
     graph_.spend(violated.size());
     owed_decay_ += kWeightGrowth * tolerance;
-    if ((since_decay_ += period) < graph_.required().size()) return;
+    since_decay_ += period;
+    if (since_decay_ < graph_.required().size()) return;
     const double factor = std::exp(-std::exchange(owed_decay_, 0));
     for (const Index node : graph_.required()) {
         graph_.set_weight(
