@@ -89,7 +89,8 @@ def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> lis
     """Without the presolved model, only tactics that ignore its structure are used."""
     if not bench.model.guidance.branchings:
         shares = shares._replace(annotated=0)
-    tactics: list[Tactic] = [Descent(bench, *named) for named in _STRATEGIES.items()]
+    is_bounded = problem is None or all(domain.is_bounded for domain in problem.domains)
+    tactics: list[Tactic] = [Descent(bench, *named, is_bounded) for named in _STRATEGIES.items()]
     if bench.board.objective is not None and problem is not None:
         tactics += _optimisers(problem, bench)
     if problem is not None and shares.relaxation:

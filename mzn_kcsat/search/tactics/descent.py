@@ -10,11 +10,15 @@ _LEAST_CONFLICTS = 10
 
 
 class Descent(Tactic):
-    def __init__(self, bench: Workbench, name: str, strategy: Strategy) -> None:
+    def __init__(
+        self, bench: Workbench, name: str, strategy: Strategy, dives_end: bool = True
+    ) -> None:
+        """Among unbounded integers, a dive may go on for good without a conflict."""
         super().__init__(bench)
         self.name = name
         self._strategy = strategy
         self._leaps = Leaps(bench)
+        self._least_conflicts = _LEAST_CONFLICTS if dives_end else 0
 
     def turn(self, work: int) -> Turn:
         bench, board, backend = self.bench, self.board, self.bench.backend
@@ -25,7 +29,7 @@ class Descent(Tactic):
             strategy = strategy._replace(phase=Phase.SOLUTION)
         backend.assume()
         backend.use(strategy)
-        conflicts, best = backend.conflicts() + _LEAST_CONFLICTS, self._best_cost()
+        conflicts, best = backend.conflicts() + self._least_conflicts, self._best_cost()
         # A turn that met no conflict has learnt nothing, and its dive would only be repeated.
         while bench.work() < end or (backend.conflicts() < conflicts and self._best_cost() == best):
             if self._leaps.is_due:
