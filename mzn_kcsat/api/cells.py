@@ -52,7 +52,7 @@ class Cells:
                 view, at = place
                 label = f"{what}[{key!r}]"
                 given = enumerate(_flat(value, view.axes, label)) if at is None else [(at, value)]
-                found[key] = [_cell(view, at, each, label) for at, each in given]
+                found[key] = [_cell(view, at, each, label, what == "fix") for at, each in given]
         return found
 
     def each(self, values: Values | None, what: str) -> list[Cell]:
@@ -125,7 +125,7 @@ def _flat(value: Any, axes: Sequence[Axis], label: str) -> Iterator[Any]:
         yield from _flat(row, axes[1:], label)
 
 
-def _cell(view: View, at: int, value: Any, label: str) -> Cell:
+def _cell(view: View, at: int, value: Any, label: str, is_binding: bool) -> Cell:
     if view.base == "set":
         wanted = {_number(view, each, f"an element of {label}") for each in items(value, label)}
         members = view.sets[at]
@@ -144,7 +144,12 @@ def _cell(view: View, at: int, value: Any, label: str) -> Cell:
             or not math.isfinite(value)
         ):
             raise wrong_type(label, "a finite number", value)
-        number = view.reals[at].nearest(float(value))
+        real = view.reals[at]
+        if real.is_fine and is_binding:
+            raise KcsatError(f"{label} has too many digits to fix: fix the integers it depends on")
+        if real.is_fine or (real.is_continuous and not is_binding):
+            return presence
+        number = real.nearest(float(value))
         return [_NEVER] if number is None else [*presence, (view.variables[at], number)]
     return [*presence, (view.variables[at], _number(view, value, label))]
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from math import prod
 
+from mzn_kcsat.constraints.continuous import refuse_continuous
 from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.model.model import Model
 
@@ -15,6 +16,7 @@ class Instance:
     """Variables keep the model's numbers. One that was declared with a single value counts."""
 
     def __init__(self, model: Model) -> None:
+        refuse_continuous(model)
         self.model = model
         self.domains = model.domains
         self.constants = {

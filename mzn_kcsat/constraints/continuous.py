@@ -39,6 +39,6 @@ class Continuous(Constraint):
 
 
 def refuse_continuous(model: Model) -> None:
-    for constraint in model.constraints:
+    for constraint in model.constraints if model.is_continuous else ():
         if isinstance(constraint, Continuous):
             constraint.refuse()

@@ -42,6 +42,11 @@ class Real(NamedTuple):
     error: float = 0  # the most that rounding may have moved it
     is_continuous: bool = False
 
+    @property
+    def is_fine(self) -> bool:
+        """If so, a printed value does not tell which value its variable has."""
+        return 0 < abs(self.unit) < TOLERANCE / 10
+
     def exactly(self, value: int) -> Fraction:
         """What a value of its variable stands for."""
         return Fraction(unpacked(value)) if self.is_continuous else self.unit * value + self.offset

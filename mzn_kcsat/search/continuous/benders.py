@@ -94,12 +94,18 @@ def _within(bounds: Bounds, allowed: Domain) -> Bounds:
     """An assumption on a continuous variable speaks of its packed value."""
     low, high = bounds
     if allowed.min > -INFINITY:
-        least = Fraction(repr(unpacked(allowed.min)))
+        least = _loosened(unpacked(allowed.min), -1)
         low = least if low is None else max(low, least)
     if allowed.max < INFINITY:
-        most = Fraction(repr(unpacked(allowed.max)))
+        most = _loosened(unpacked(allowed.max), 1)
         high = most if high is None else min(high, most)
     return low, high
+
+
+def _loosened(number: float, sign: int) -> Fraction:
+    """A long decimal was probably printed from an earlier solution, and so rounded."""
+    is_long = float(f"{number:.10g}") != number
+    return Fraction(repr(number)) + sign * is_long * tolerance_at(Fraction(number)) / 1000
 
 
 def _load(settings: Settings, strategy: Strategy, model: Model) -> Kernel | None:

@@ -206,6 +206,8 @@ class FloatLowering:
         names = [model.names[x] for x in columns]
         known = modellers_names(names, self._source.declarations)
         best = min(names, key=lambda name: (is_introduced(name), name not in known))
+        for x in columns:
+            model.names[x] = known.get(model.names[x], model.names[x])
         model.add(Continuous([*columns], known.get(best, best)))
         self._note_origins(self._source.goal.place)
         model.lowered_count = len(model.constraints)
