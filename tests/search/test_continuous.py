@@ -102,3 +102,30 @@ def test_clauses_and_closures_refuse_a_continuous_variable_by_name(options):
     model = kcsat.parse_flatzinc("var 0.0..1.0: share; solve satisfy;")
     with pytest.raises(kcsat.KcsatError, match="'share' is a continuous variable"):
         kcsat.solve(model, **options)
+
+
+@pytest.mark.parametrize("weight", ["1.0e-13", "1.0e25"])
+def test_weights_beyond_what_highs_takes_are_solved(weight):
+    text = f"var float: x; constraint float_lin_le([{weight}],[x],{weight}); solve maximize x;"
+    result = kcsat.solve(kcsat.parse_flatzinc(text))
+    assert (result.status, result.objective) == (kcsat.Status.OPTIMAL, 1.0)
+
+
+def test_a_value_with_too_many_digits_is_not_fixed_to_a_wrong_one():
+    model = kcsat.parse_minizinc("var 2..9: n; var float: r; constraint r = sqrt(n);")
+    with pytest.raises(kcsat.KcsatError, match="fix the integers"):
+        kcsat.solve(model, fix={"r": 2**0.5})
+
+
+def test_diverse_solutions_differ_in_their_integers():
+    with kcsat.Solver(kcsat.parse_minizinc(BLEND)) as solver:
+        assert sorted(each["n"] for each in solver.diverse(3, tolerance=2)) == [1, 2]
+
+
+def test_cuts_bound_integers_that_were_declared_without_bounds():
+    text = """
+        var float: x; var int: n; var int: m;
+        constraint x >= 2.5 * n - m /\\ x >= 7.3 - 1.1 * n + m /\\ m >= n - 2 /\\ n >= 0;
+        solve minimize x + 0.3 * n;"""
+    result = kcsat.solve(kcsat.parse_minizinc(text))
+    assert (result.status, result.objective) == (kcsat.Status.OPTIMAL, 5.3)

@@ -24,7 +24,7 @@ class MixedModel:
         self.bounds, self.integers, self.declarations, self.calls = {}, set(), [], []
         # One list of rows must hold from each entry. A row is its terms and its two ends.
         self.ways = []
-        is_large = seed % 4 == 0
+        is_large, self._has_differences = seed % 4 == 0, seed % 4 == 1
         for at in range(draw.randint(0, 10 if is_large else 3)):
             low = draw.randint(-2, 1)
             high = low + draw.choice((1, 1, 3, 12))
@@ -61,6 +61,10 @@ class MixedModel:
 
     def _comparison(self):
         relation = self.random.choice(("le",) * 7 + ("lt", "eq", "eq", "ne"))
+        continuous = [x for x in self.bounds if x not in self.integers]
+        if self._has_differences and len(continuous) > 1:
+            terms = dict(zip(self.random.sample(continuous, 2), (1.0, -1.0), strict=True))
+            return relation, terms, self.random.randint(-12, 12) / 4
         return relation, self._terms(0.5), round(self.random.uniform(-4, 12), 2)
 
     def _add_function(self, y):

@@ -14,14 +14,16 @@ from __future__ import annotations
 import math
 from array import array
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 
 from mzn_kcsat.backends.base import STEP_WORK, Guess, Step
 from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.backends.strategy import Order, Strategy
-from mzn_kcsat.constraints.basic import Member
+from mzn_kcsat.constraints.basic import AT_MOST, Linear, Member
+from mzn_kcsat.constraints.basic.sums import solutions_of_unary
 from mzn_kcsat.constraints.continuous import Continuous
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.errors import KcsatError
@@ -52,6 +54,15 @@ _WORK_PER_PROPOSAL = 5 * STEP_WORK
 _MOST_RENEWED_CUTS = 100
 
 
+@contextmanager
+def _within_doubles() -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        raise KcsatError("the model's floats are too large: a sum exceeds 10^308") from None
+
+
+@_within_doubles()
 def continuous_plan(model: Model, settings: Settings) -> Plan | None:
     """None if the model is refuted on the way."""
     assert model.floats is not None
@@ -62,6 +73,9 @@ def continuous_plan(model: Model, settings: Settings) -> Plan | None:
             integers.add(c)
         elif isinstance(c, Member) and c.control == TRUE and not c.allowed.has_holes:
             columns[x] = _within(columns[x], c.allowed)
+        elif isinstance(c, Linear) and _is_bound(c):
+            allowed = solutions_of_unary(c.coefficients[0], c.relation, c.constant)
+            columns[x] = _within(columns[x], allowed)
         elif not isinstance(c, Continuous):
             name = model.name_of(x)
             raise KcsatError(f"'{name}' is continuous, so it can only be fixed or bounded here")
@@ -90,6 +104,10 @@ def continuous_plan(model: Model, settings: Settings) -> Plan | None:
     return Plan(lambda bench, _: [Entry(search(bench))])
 
 
+def _is_bound(c: Linear) -> bool:
+    return c.control == TRUE and c.relation is AT_MOST and [*map(abs, c.coefficients)] == [1]
+
+
 def _within(bounds: Bounds, allowed: Domain) -> Bounds:
     """An assumption on a continuous variable speaks of its packed value."""
     low, high = bounds
@@ -109,7 +127,12 @@ def _loosened(number: float, sign: int) -> Fraction:
 
 
 def _load(settings: Settings, strategy: Strategy, model: Model) -> Kernel | None:
-    if (problem := presolve(model)) is None:
+    problem = presolve(model)
+    if problem is not None and not all(domain.is_bounded for domain in problem.domains):
+        from mzn_kcsat.presolve.wide import presolve_wide
+
+        problem = presolve_wide(problem)
+    if problem is None:
         return None
     program = lazy.encode(problem, settings.encoding)
     kernel = Kernel(model, program, settings.seed, settings.check_explanations)
@@ -122,6 +145,7 @@ class Benders(Tactic):
     name = "benders"
     needs_backend = False
 
+    @_within_doubles()
     def __init__(
         self,
         problem: MixedProblem,
@@ -149,6 +173,10 @@ class Benders(Tactic):
 
     def turn(self, work: int) -> Turn:
         """Its one turn never ends."""
+        with _within_doubles():
+            yield from self._search()
+
+    def _search(self) -> Turn:
         if (inequality := self._program.relaxed()) is not None:
             self._learn(inequality, None)
         if self.board.best is not None:

@@ -11,6 +11,8 @@ import numpy as np
 Range = tuple[float, float]
 
 _WIDE = 2**24
+# HiGHS refuses a row with a greater weight, or one that must reach further.
+_MOST_WEIGHT, _FURTHEST = 1e14, 1e19
 
 
 def scale_of(ends: Range) -> float:
@@ -41,6 +43,7 @@ def new_solver(
     highs.addVars(len(columns), *(side / divisors for side in _sides(list(columns.values()))))
     for x, weight in costs.items():
         highs.changeColCost(places[x], weight * scales.get(x, 1))
+    weights = [a * scales.get(x, 1) for row in rows for x, a in row.items()]
     starts = [0, *accumulate(map(len, rows))]
     highs.addRows(
         len(rows),
@@ -48,10 +51,11 @@ def new_solver(
         starts[-1],
         np.array(starts[:-1], np.int32),
         np.array([places[x] for row in rows for x in row], np.int32),
-        np.array([a * scales.get(x, 1) for row in rows for x, a in row.items()], float),
+        np.clip(np.array(weights, float), -_MOST_WEIGHT, _MOST_WEIGHT),
     )
     return highs
 
 
 def _sides(ranges: Sequence[Range]) -> list[Any]:
-    return [np.array([each[side] for each in ranges], float) for side in (0, 1)]
+    lows, highs = (np.array([each[side] for each in ranges], float) for side in (0, 1))
+    return [np.minimum(lows, _FURTHEST), np.maximum(highs, -_FURTHEST)]

@@ -39,9 +39,9 @@ class Master:
 
     def add(self, cut: Cut) -> None:
         self._cuts.append(cut)
-        kernel, domains = self._kernel, self._model.domains
-        if kernel is None:
+        if (kernel := self._kernel) is None:
             return
+        domains = kernel.program.domains
         if not all(domains[x].is_bounded for x in (*cut.terms, *(c[0] for c in cut.conditions))):
             self._earlier.update(kernel.statistics())
             self._earlier_work += kernel.work()
@@ -75,6 +75,14 @@ class Master:
 
 
 def _add_to_model(model: Model, cut: Cut) -> None:
+    """Presolve can bound an integer by a cut only if it is stated without a literal."""
+    if cut.terms and not cut.conditions:
+        model.add(Linear([*cut.terms.values()], [*cut.terms], AT_MOST, cut.bound))
+        return
+    if not cut.terms and cut.bound < 0 and len(cut.conditions) == 1:
+        ((x, sign, least),) = cut.conditions
+        model.add(Linear((sign,), (x,), AT_MOST, least - 1))
+        return
     control, escapes = model.new_boolean(), [model.new_boolean() for _ in cut.conditions]
     for (x, sign, least), escape in zip(cut.conditions, escapes, strict=True):
         model.add(Linear((sign,), (x,), AT_MOST, least - 1, escape, True))

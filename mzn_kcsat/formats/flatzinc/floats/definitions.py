@@ -57,7 +57,7 @@ class FloatDefinitions:
     def define(self, name: str, real: Real) -> None:
         self.reals[name] = real
         if not self._model.names[real.variable]:
-            self._model.names[real.variable] = f"{name} in steps of {real.unit}"
+            self._model.names[real.variable] = name + f" in steps of {real.unit}" * (real.unit != 1)
         for number in self._users[name]:
             self._unknowns[number].discard(name)
             if len(self._unknowns[number]) == 1:
