@@ -23,7 +23,7 @@ _GET_MINIZINC = (
     "install MiniZinc 2.6 or later (on Debian: apt-get install minizinc; elsewhere: "
     "https://www.minizinc.org), or set MINIZINC to its path"
 )
-_DEPENDENCIES = ("minizinc", "ply", "psutil", "pysat.solvers")
+_DEPENDENCIES = ("highspy", "minizinc", "ply", "psutil", "pysat.solvers")
 _PATIENCE_SECONDS = 60
 _TINY_MODEL = """
 include "all_different.mzn";
