@@ -21,9 +21,9 @@ from support.oracle import optimum
 from support.oversized import OVERSIZED, solve_oversized, solve_with_little_memory
 
 
-def largest_sum():
+def in_kernel(name, read):
     sources = "".join(path.read_text() for path in (CHECKOUT / "mzn_kcsat/kernel").rglob("*.?pp"))
-    return int(float.fromhex(re.search(r"kLargestSum = (\S+);", sources)[1]))
+    return int(read(re.search(rf"{name} = (\S+);", sources)[1]))
 
 
 def value_of(text):
@@ -37,8 +37,13 @@ def test_the_table_has_the_values_in_the_code():
     rows = re.findall(r"^\|[^|]+\|[^|]+\| (\d[^|]*) \|$", page, re.MULTILINE)
     assert [value_of(row) for row in rows] == [
         *(limits.MOST_FILE_BYTES, limits.MOST_PIPE_BYTES, MAX_VALUE, limits.MOST_DIGITS),
-        *(limits.MOST_NESTING, limits.MOST_SET_ELEMENTS, limits.MOST_IMPLIED_VARIABLES),
-        *(limits.MOST_WALK_STEPS, largest_sum()),
+        *(limits.MOST_NESTING, limits.MOST_SET_ELEMENTS, limits.MOST_SET_SLOTS),
+        *(
+            limits.MOST_IMPLIED_VARIABLES,
+            limits.MOST_WALK_STEPS,
+            in_kernel("kLargestSum", float.fromhex),
+        ),
+        *(limits.MOST_FLOAT_TABLE_ROWS, limits.MOST_FLOAT_FACTORS),
         *(_cnf.MOST_VARIABLES, limits.MOST_IMPLIED_VARIABLES),
         *(limits.MOST_COST_VALUES, limits.MOST_TOTAL_COST),
         *(limits.MOST_FORMULA_TUPLES, limits.MOST_FORMULA_STEPS),
@@ -46,7 +51,7 @@ def test_the_table_has_the_values_in_the_code():
         *(Settings().size_limit * 10**6, comparators._DEFAULTS["table_limit"] * 10**6),
         *(closure.MOST_VALUES, closure.MOST_TUPLES, closure.MOST_BYTES),
         *(closure.MOST_CELLS, closure.MOST_ASSIGNMENTS),
-        *(width._MOST_VARIABLES, width._MOST_EDGES, compare._LONGEST_LIMIT),
+        *(width._MOST_EDGES, in_kernel("kMostNeighbours", int), compare._LONGEST_LIMIT),
     ]
     constants = {value for name, value in vars(limits).items() if name.isupper()}
     assert constants <= set(map(value_of, rows))
