@@ -40,6 +40,7 @@ class SolvingOptions(EncodingOptions, total=False):
     gap: float | None
     target: float | None
     stall: float | timedelta | None
+    scheduler: str | None
 
 
 def settings_from(given: Mapping[str, Any], allowed: frozenset[str]) -> Settings:
@@ -64,6 +65,8 @@ def _checked(option: Option, value: object) -> Any:
         return value
     if option.placeholder == "FILE":
         return None if value is None else file_name(value, name)
+    if option.placeholder == "ADDRESS":
+        return None if value is None else string(value, name) or None
     if option.placeholder == "TIME":
         seconds = seconds_of(value, name)
         return 0 if seconds == math.inf else math.ceil(1000 * seconds)

@@ -27,6 +27,7 @@ _MODEL_OPTIONS = (
     "gap",
     "target",
     "stall",
+    "scheduler",
 )
 _SATISFIABLE, _UNSATISFIABLE, _UNKNOWN = 10, 20, 0
 _LITERALS_PER_LINE = 10

@@ -52,7 +52,8 @@ def _plain_value(option: Option, word: str) -> str | float | None:
             return READERS[option.placeholder](word)
         except ValueError:
             return None
-    if option.placeholder == "FILE" or not word.isdecimal() or len(word) > _MOST_DIGITS:
+    is_text = option.placeholder in ("FILE", "ADDRESS")
+    if is_text or not word.isdecimal() or len(word) > _MOST_DIGITS:
         return None
     return int(word) if option.least is None or int(word) >= option.least else None
 

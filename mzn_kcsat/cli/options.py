@@ -19,8 +19,9 @@ def with_options(options: Sequence[Option] = OPTIONS) -> Callable[[Command], Com
             details: dict[str, Any] = {"is_flag": True}
             if option.choices:
                 details = {"type": click.Choice(option.choices), "show_default": True}
-            elif option.placeholder == "FILE":
-                details = {"type": click.Path(dir_okay=False), "metavar": "FILE"}
+            elif option.placeholder in ("FILE", "ADDRESS"):
+                text = click.Path(dir_okay=False) if option.placeholder == "FILE" else click.STRING
+                details = {"type": text, "metavar": option.placeholder}
                 # The MiniZinc IDE sends an empty value for a field that was left blank.
                 details["callback"] = lambda _context, _parameter, path: path or None
             elif option.placeholder in READERS:

@@ -32,6 +32,7 @@ class Settings(NamedTuple):
     gap: float = 0  # a fraction; 0 is none
     target: float | None = None
     stall: int = 0  # in milliseconds; 0 is none
+    scheduler: str | None = None
 
     def most_solutions(self, is_optimising: bool) -> int:
         """How many solutions end the search; 0 is no limit."""

@@ -10,8 +10,8 @@ class Option(NamedTuple):
     field: str  # of Settings, which holds the default
     flags: tuple[str, ...]
     description: str
-    # A switch has neither a placeholder nor choices. Any placeholder but FILE and those of
-    # `quantities.READERS` takes an integer.
+    # A switch has neither a placeholder nor choices. Any placeholder but FILE, ADDRESS and those
+    # of `quantities.READERS` takes an integer.
     placeholder: str | None = None
     choices: Sequence[str] = ()
     least: int | None = None
@@ -172,5 +172,12 @@ OPTIONS = (
         ("--check-explanations",),
         "Verify every inference of every propagator. Very slow.",
         label="Check explanations",
+    ),
+    Option(
+        "scheduler",
+        ("--scheduler",),
+        "Search on the Dask cluster at ADDRESS.",
+        "ADDRESS",
+        label="Dask scheduler",
     ),
 )

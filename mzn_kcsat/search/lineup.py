@@ -18,7 +18,7 @@ from mzn_kcsat.search.tactics.shifting import Shifting
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Workbench
 
-_STRATEGIES = {
+STRATEGIES = {
     "annotated": Strategy(order=Order.ANNOTATED, restarts=Restarts(RestartKind.LUBY, 1000)),
     "stable": Strategy(phase=Phase.TARGET, restarts=Restarts(RestartKind.LUBY, 100)),
     "focused": Strategy(restarts=Restarts(RestartKind.GLUE, 10), activity_decay=0.92),
@@ -90,7 +90,7 @@ def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> lis
     if not bench.model.guidance.branchings:
         shares = shares._replace(annotated=0)
     is_bounded = problem is None or all(domain.is_bounded for domain in problem.domains)
-    tactics: list[Tactic] = [Descent(bench, *named, is_bounded) for named in _STRATEGIES.items()]
+    tactics: list[Tactic] = [Descent(bench, *named, is_bounded) for named in STRATEGIES.items()]
     if bench.board.objective is not None and problem is not None:
         tactics += _optimisers(problem, bench)
     if problem is not None and shares.relaxation:

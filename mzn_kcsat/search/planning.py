@@ -32,6 +32,15 @@ _MOST_THREADS = 64
 def make_plan(model: Model, settings: Settings, statistics: dict[str, int]) -> Plan | None:
     """Return None if the model is refuted on the way. The steps may add to `statistics`."""
     _check_combination(settings)
+    if settings.scheduler is not None:
+        from mzn_kcsat.search.cluster.tactic import cluster_plan
+
+        if not _is_lazy(settings) or _wants_closure(settings):
+            raise KcsatError(
+                "--scheduler needs the builtin engine and the auto or lazy encoding, "
+                "without --consistency, --singleton or --proof"
+            )
+        return cluster_plan(model, settings, make_plan)
     if model.is_continuous and _is_lazy(settings) and not _wants_closure(settings):
         from mzn_kcsat.search.continuous.benders import continuous_plan
 

@@ -22,12 +22,14 @@ class Progress(NamedTuple):
     conflicts: int | None
     tactic: str | None  # that found the best solution
     ending: str | None = None  # why the search stopped, once it has
+    closed: float | None = None  # on a cluster, the share of the space that has been searched
 
     def __str__(self) -> str:
         gap = None if self.gap is None else _percentage(self.gap)
         if self.ending is None:
             figures = {"solutions": self.solutions, "objective": self.objective}
-            rest = {"conflicts": self.conflicts, "found by": self.tactic}
+            closed = None if self.closed is None else _percentage(self.closed)
+            rest = {"conflicts": self.conflicts, "closed": closed, "found by": self.tactic}
             return _listed(figures | {"bound": self.bound, "gap": gap} | rest)
         if self.objective is not None:
             figures = {"best": self.objective, "bound": self.bound}
@@ -41,6 +43,7 @@ def progress_of(solver: Solver, seconds: float) -> Progress:
     objective, bound = map(
         solver.model.shown_objective, (board.best_objective, board.objective_bound)
     )
+    closed = solver.statistics().get("closedMillionths")
     return Progress(
         seconds,
         board.solution_count,
@@ -49,6 +52,7 @@ def progress_of(solver: Solver, seconds: float) -> Progress:
         gap_between(objective, bound),
         solver.statistics().get("failures"),
         board.best_origin or None,
+        closed=None if closed is None else closed / 1_000_000,
     )
 
 

@@ -60,7 +60,7 @@ def _extra_flag(option: Option) -> list[str]:
     kind, default = "bool", "false"
     if option.choices:
         kind, default = ":".join(["opt", *option.choices]), option.default
-    elif option.placeholder == "FILE" or option.placeholder in READERS:
+    elif option.placeholder in ("FILE", "ADDRESS") or option.placeholder in READERS:
         kind, default = "string", ""
     elif option.placeholder:
         kind = "int" if option.least is None else f"int:{option.least}:{_LARGEST_IN_IDE}"
