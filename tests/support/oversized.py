@@ -13,6 +13,9 @@ _DEEP = "[" * 10**6
 _SETS = "".join(f"var set of 1..1000000: s{i};\n" for i in range(50))
 _TABLE = "".join(f"{i} {j} 1\n" for i in range(200) for j in range(200))
 _VALUES = "".join(f"{name} {' '.join(map(str, range(170)))}\n" for name in "wxyz")
+_WORD = ",".join("x" * 4000)
+_LETTERS = ",".join(f"{{{letter}}}" for letter in range(3000))
+_LOOPS = f"{[1] * 3000},[{_LETTERS}],{[1] * 3000},{[0] * 3000}"
 _ENDLESS = "import sys\nwhile True: sys.stdout.buffer.write(b'% more\\n' * 10000)"
 
 
@@ -32,7 +35,7 @@ OVERSIZED = {
     "both.fzn": (_model("array [1..9999] of var set of 1..9999: a;"), ":1: 'a' is too large"),
     "constant.fzn": (_model("constraint set_card(1..1000000000,3);"), ":1: .* limit is 1,000,000"),
     "walk.fzn": (
-        _model("var int: x;\nconstraint kcsat_walk([x],[1],[1..99999999],[1],[0],1,{1},0);"),
+        _model(f"var int: x;\nconstraint kcsat_walk([{_WORD}],{_LOOPS},1,{{1}},0);"),
         ":2: .* limit is 10,000,000",
     ),
     "deep.fzn": (f"solve :: f({_DEEP}", ":1: brackets are nested too deeply"),
@@ -44,7 +47,7 @@ OVERSIZED = {
             "".join(f"var -{2**63 - 1}..{2**63 - 1}: {x};" for x in "xyz")
             + f"constraint int_lin_eq([{2**63 - 1},{2**63 - 2},{2**63 - 3}],[x,y,z],1);"
         ),
-        "can exceed 124 bits; the widest is the Linear constraint at .*sum.fzn:1",
+        "can exceed 124 bits, in the Linear constraint at .*sum.fzn:1",
     ),
     "deep.json": (f'{{"solve":\n{_DEEP}', ":2: the JSON is nested too deeply"),
     "digits.json": (f'{{"solve":\n{_DIGITS}}}', ":2: .* does not fit in 64 bits"),

@@ -233,5 +233,7 @@ def test_the_solution_check_accepts_exactly_the_solutions(name):
 
 
 def test_every_builtin_has_a_meaning_here():
-    builtins = {key for key in all_predicates() if not key[0].startswith("kcsat_")}
+    # Globals and the predicates that steer a search have tests of their own.
+    others = ("kcsat_", "fzn_assume", "fzn_on_restart_")
+    builtins = {key for key in all_predicates() if not key[0].startswith(others)}
     assert builtins == {(name, len(letters)) for name, letters, _ in all_forms()}
