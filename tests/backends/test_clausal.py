@@ -13,7 +13,7 @@ from mzn_kcsat.backends.strategy import Phase, Strategy
 from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.encoding.cnf import Cnf, FullEncoding, Layout
 from mzn_kcsat.errors import KcsatError
-from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.guidance import Guidance
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
@@ -142,6 +142,7 @@ def test_attempts_that_give_up_lose_no_solution(engine):
 def test_the_range_weakens_a_verdict_only_if_needed(engine, clauses, maximise, status, objective):
     encoding = BinaryNumber(3, clauses)
     encoding.range_assumption = 4
+    encoding.model.domains[1] = INTEGERS
     encoding.model.objective = Objective(1, maximise)
     solver, _ = search(encoding.model, encoding, engine=engine)
     assert (solver.status, solver.board.best_objective) == (status, objective)

@@ -241,6 +241,7 @@ def working_arguments(name, folder):
     return {
         "solve": [TRIANGLE],
         "explain": [TRIANGLE],
+        "repair": [TRIANGLE],
         "encode": [TRIANGLE, "-o", folder / "out.cnf"],
         "decode": [MAPPED, ANSWER],
         "closure": [TRIANGLE, "-k", 2],

@@ -116,7 +116,7 @@ def test_plain_reading_agrees_with_click(option):
             if plain := read_plain_arguments([*words, "m.fzn"]):
                 assert plain == ("m.fzn", command.main(words, standalone_mode=False))
                 read += 1
-    assert read or option.placeholder == "FILE"
+    assert read or option.placeholder in ("FILE", "ADDRESS")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from itertools import cycle
 import pytest
 
 from support import newest_minizinc
-from support.commands import CHECKOUT, succeed
+from support.commands import CHECKOUT, FZN_KCSAT, succeed
 
 CASES = sorted((CHECKOUT / "tests/cases/float").glob("*.mzn"))
 
@@ -31,4 +31,4 @@ def test_newest_minizinc(tmp_path):
     for case, (text, messages) in zip(CASES, newest_minizinc.flatten_all(models), strict=True):
         assert text is not None, (case.stem, messages)
         (tmp_path / "model").write_text(text)
-        check(case, "fzn-kcsat", tmp_path / "model")
+        check(case, FZN_KCSAT, tmp_path / "model")

@@ -10,7 +10,7 @@ from highspy import HighsModelStatus
 import mzn_kcsat as kcsat
 from mzn_kcsat.search.continuous import benders
 from mzn_kcsat.search.continuous.program import LinearProgram
-from support.commands import succeed
+from support.commands import FZN_KCSAT, succeed
 from support.mixed_models import MixedModel
 
 BLEND = """
@@ -94,7 +94,7 @@ def test_all_solutions_are_one_for_each_value_of_the_integers():
 def test_an_unbounded_objective_is_reported(tmp_path):
     path = tmp_path / "m.fzn"
     path.write_text("var float: x; var float: y; constraint float_le(y,x); solve maximize y;")
-    assert succeed("fzn-kcsat", path) == "=====UNBOUNDED=====\n"
+    assert succeed(FZN_KCSAT, path) == "=====UNBOUNDED=====\n"
 
 
 @pytest.mark.parametrize("options", [{"encoding": "order"}, {"consistency": 2}])

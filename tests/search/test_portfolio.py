@@ -68,7 +68,7 @@ def test_threads_agree_with_brute_force(threads):
 
 @pytest.mark.parametrize("name", ["neighbourhoods", "relaxation"])
 def test_an_unbounded_integer_leaves_the_tactics_working(name):
-    rehearsal = favouring(name)
+    rehearsal = Rehearsal(lambda other: {name: 10_000, "stable": 1}.get(other, 0))
     for seed in range(8):
         model, best = assignment_model(seed, 6)
         model.add(Linear((1, -1), (1, model.new_variable(INTEGERS)), AT_MOST, 0))
