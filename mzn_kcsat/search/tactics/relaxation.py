@@ -30,7 +30,7 @@ _DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
 # A dive has failed after this many conflicts without a solution.
 _DIVE_CONFLICTS = 30
 _LONGEST_DIVE, _LONGEST_DIVE_WITHOUT_COST = 20, 1  # in turns
-_FIRST_CREDIT = 3
+_FIRST_CREDIT, _FIRST_CREDIT_WITHOUT_COST = 3, 1
 _WORK_THAT_HALVES_CREDIT = 15_000_000
 
 
@@ -63,7 +63,8 @@ class Relaxation(Tactic):
         bench, kernel = self.bench, self.bench.kernel
         bound = kernel.relaxed_bound()
         half_life = _WORK_THAT_HALVES_CREDIT
-        credit = _FIRST_CREDIT * half_life / (half_life + self._turns_work)
+        first = _FIRST_CREDIT_WITHOUT_COST if self._cost is None else _FIRST_CREDIT
+        credit = first * half_life / (half_life + self._turns_work)
         has_dived = kernel.relaxation_has_left_root() and self._fruitless >= _DIVE_CONFLICTS
         if bound == -inf or has_dived:
             credit = 0
