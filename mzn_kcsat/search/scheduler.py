@@ -50,6 +50,13 @@ class Scheduler:
         self._present: tuple[Tactic, int] | None = None  # with its clock at the start of the turn
 
     def search(self, between_turns: Callable[[], None] = lambda: None) -> Turn:
+        try:
+            yield from self._give_turns(between_turns)
+        finally:
+            for entry in self._entries:
+                entry.tactic.retire()
+
+    def _give_turns(self, between_turns: Callable[[], None]) -> Turn:
         bench = self._bench
         now, has_first_floor = 0.0, bench.board.objective is None
         while True:

@@ -1,5 +1,6 @@
 """One solver over many calls, against brute force."""
 
+import gc
 import random
 from array import array
 
@@ -12,6 +13,7 @@ from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.plan import Plan
+from mzn_kcsat.search.planning import make_plan
 from mzn_kcsat.search.scheduler import Entry
 from mzn_kcsat.search.solver import Budget, Solver
 from mzn_kcsat.search.status import Status
@@ -126,3 +128,34 @@ def test_a_tactic_can_close_a_model_without_a_kernel():
 def test_the_board_takes_nothing_on_trust(value, floor, words):
     with pytest.raises(InternalError, match=words):
         solver_that_is_told(value, floor).solve()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_closed_solver_is_freed_without_the_garbage_collector(threads):
+    def without_delays(*arguments):
+        plan = make_plan(*arguments)
+
+        def line_up(bench, thread):
+            entries = plan.line_up(bench, thread)
+            for entry in entries:
+                entry.tactic.delay = 0
+            return entries
+
+        return plan and plan._replace(line_up=line_up, first_turn=50)
+
+    def tactics():
+        return sum(isinstance(each, Tactic) for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = tactics()
+        for seed in range(10):
+            model, best = weighted_model(seed)
+            solver = Solver(model, Settings(threads=threads), without_delays)
+            solver.solve()
+            assert solver.board.best_objective == best
+            solver.close()
+        assert tactics() == before
+    finally:
+        gc.enable()

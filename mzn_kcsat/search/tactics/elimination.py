@@ -38,25 +38,29 @@ class Elimination(Tactic):
         self.delay = _DELAY + _DELAY_PER_CONSTRAINT * len(problem.constraints)
         self.wide: CostNetwork | None = None  # once it is known to be too wide
         self._problem = problem
-        self._steps: Turn | None = self._run()
+        self._steps: Turn | None = None
+        self._is_finished = False
         self._work = 0
         self._needed: float | None = None  # the work of a complete elimination
         self._figures: dict[str, int] = {}
 
     def is_ready(self) -> bool:
-        return self._steps is not None and self.bench.spent >= self.delay
+        return not self._is_finished and self.bench.spent >= self.delay
 
     def is_leading(self) -> bool:
         return self._needed is not None and self._needed <= self.bench.spent
 
     def turn(self, work: int) -> Turn:
-        assert self._steps is not None
+        self._steps = self._steps or self._run()
         end = self._work + work
         for _ in self._steps:
             yield
             if self._work >= end:
                 return
-        self._steps = None
+        self.retire()
+
+    def retire(self) -> None:
+        self._steps, self._is_finished = None, True
 
     def promise(self) -> float:
         if self._needed is None:

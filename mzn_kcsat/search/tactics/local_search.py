@@ -103,6 +103,9 @@ class LocalSearch(Tactic):
             self._is_finished = next(self._steps, True) is not None
             yield
 
+    def retire(self) -> None:
+        self._steps, self._is_finished = None, True
+
     def _search(self) -> Turn:
         """It goes on from turn to turn."""
         if (kernel := self._load()) is None:

@@ -42,5 +42,11 @@ class Tactic(ABC):
         """Counts of its own, beside those of the back end."""
         return {}
 
+    def retire(self) -> None:  # noqa: B027 - most tactics keep no generator
+        """After its last turn: drop any generator that it keeps.
+
+        That refers back to the tactic, so the kernel would stay until a garbage collection.
+        """
+
     def stop(self) -> None:  # noqa: B027 - most tactics hold nothing but memory
         """From any thread: end any process that it started."""
