@@ -4,6 +4,8 @@ MiniZinc can take far longer to read a solution than search takes to improve on 
 queued, it would still be reading old ones long after the time limit. So once the reader lags, only
 the newest solution is held, and it is printed when the reader is ready or the run ends. Solutions
 of a satisfaction problem are never skipped: search waits for the reader.
+
+Even one solution can take it seconds. Then search ends that much before the time limit.
 """
 
 import time
@@ -12,6 +14,7 @@ from collections.abc import Mapping, Sequence
 from mzn_kcsat.cli.streams import has_unread_results, write_results
 from mzn_kcsat.model.output import Output, format_solution
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.system.stopping import request
 
 SEPARATOR = "----------\n"
 COMPLETE = "==========\n"
@@ -25,6 +28,9 @@ _SHARE_OF_WAITING = 0.02
 _PAUSE_SECONDS = 0.0001
 # The share of time for formatting solutions that may never be printed.
 _SHARE_OF_PREPARING = 0.02
+# The most of a time limit that search gives up to the reader, which may only have been paused.
+_SHARE_OF_READING = 0.25
+_MARGIN = 1.25  # the last solution may take longer than those before
 
 
 def format_statistics(figures: Mapping[str, object]) -> str:
@@ -47,7 +53,9 @@ class Printer:
         self._next_preparation = self._started = time.monotonic()
         self._seconds_waited = 0.0
         self._reader_lags = False
-        self._has_sent_blank_line = False
+        self._blank_line_sent: float | None = None
+        self._seconds_to_read = 0.0  # what is set aside for the last solution
+        self._deadline = request.deadline
 
     def add(self, values: Sequence[int], statistics: Mapping[str, object]) -> None:
         self._held, self._held_text = (values, statistics), ""
@@ -59,14 +67,8 @@ class Printer:
         """Call this often. It sees to the solution that is held."""
         if self._held is None:
             return
-        if self.prints_each and not has_unread_results():
-            # An empty pipe shows only that the reader has taken the last solution. It has also
-            # finished with it when it takes something more.
-            if self._has_sent_blank_line:
-                self.flush()
-            else:
-                write_results("\n")
-            self._has_sent_blank_line = not self._has_sent_blank_line
+        if self.prints_each and not has_unread_results() and self._has_time_for_another():
+            self._offer_held()
         elif (now := time.monotonic()) >= self._next_preparation:
             # A signal or a lack of memory then leaves only a write to do.
             self._format_held()
@@ -78,6 +80,28 @@ class Printer:
         self._held, self._held_text = None, ""
         if text:
             write_results(text)
+
+    def _offer_held(self) -> None:
+        # An empty pipe shows only that the reader has taken the last solution. It has also
+        # finished with it when it takes something more.
+        if self._blank_line_sent is None:
+            write_results("\n")
+            self._blank_line_sent = time.monotonic()
+            return
+        self._leave_time_to_read(_MARGIN * (time.monotonic() - self._blank_line_sent))
+        self._blank_line_sent = None
+        if self._has_time_for_another():
+            self.flush()
+
+    def _leave_time_to_read(self, seconds: float) -> None:
+        if seconds > max(_SECONDS_OF_WAITING, self._seconds_to_read):
+            most = _SHARE_OF_READING * max(0, self._deadline - self._started)
+            self._seconds_to_read = min(seconds, most)
+            request.deadline = self._deadline - self._seconds_to_read
+
+    def _has_time_for_another(self) -> bool:
+        """The reader should be free when search ends."""
+        return time.monotonic() + self._seconds_to_read < request.deadline
 
     def _format_held(self) -> str:
         if self._held is not None and not self._held_text:
