@@ -67,9 +67,13 @@ class Printer:
         """Call this often. It sees to the solution that is held."""
         if self._held is None:
             return
-        if self.prints_each and not has_unread_results() and self._has_time_for_another():
+        now = time.monotonic()
+        is_unread = self.prints_each and has_unread_results()
+        if is_unread and self._blank_line_sent is not None:
+            self._leave_time_to_read(_MARGIN * (now - self._blank_line_sent))
+        if self.prints_each and not is_unread and self._has_time_for_another():
             self._offer_held()
-        elif (now := time.monotonic()) >= self._next_preparation:
+        elif now >= self._next_preparation:
             # A signal or a lack of memory then leaves only a write to do.
             self._format_held()
             self._next_preparation = now + (time.monotonic() - now) / _SHARE_OF_PREPARING
@@ -87,10 +91,8 @@ class Printer:
         if self._blank_line_sent is None:
             write_results("\n")
             self._blank_line_sent = time.monotonic()
-            return
-        self._leave_time_to_read(_MARGIN * (time.monotonic() - self._blank_line_sent))
-        self._blank_line_sent = None
-        if self._has_time_for_another():
+        else:
+            self._blank_line_sent = None
             self.flush()
 
     def _leave_time_to_read(self, seconds: float) -> None:
