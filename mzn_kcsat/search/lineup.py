@@ -53,8 +53,9 @@ def alone(strategy: Strategy, bench: Workbench, thread: int | None) -> list[Entr
 def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[Entry]:
     """One thread is an all-rounder; several divide the tactics between them."""
     shares = _ALL_ROUND if thread is None else _BY_THREAD[thread % len(_BY_THREAD)]
-    entries = _entries(problem, bench, shares)
-    if not thread and not all(domain.is_bounded for domain in problem.domains):
+    is_bounded = _is_bounded(problem)
+    entries = _entries(problem, bench, shares, is_bounded)
+    if not thread and not is_bounded:
         from mzn_kcsat.search.tactics.outwards import Outwards
 
         entries.append(Entry(Outwards(bench, problem)))
@@ -79,20 +80,26 @@ def on_clauses(
     is_optimising = bench.board.objective is not None
     if strategy is None and (settings.engine == "builtin" or is_optimising):
         # Kissat forgets all between attempts, so each neighbourhood would cost a whole load.
-        return _entries(None if settings.engine == "kissat" else problem, bench, _CLAUSAL)
+        problem = None if settings.engine == "kissat" else problem
+        return _entries(problem, bench, _CLAUSAL, _is_bounded(problem))
     if strategy is not None and is_optimising and settings.preset != "paper":
         return [Entry(Descent(bench, "descent", strategy))]
     return alone(strategy or Strategy(), bench, thread)
 
 
-def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> list[Entry]:
+def _is_bounded(problem: Presolved | None) -> bool:
+    return problem is None or all(domain.is_bounded for domain in problem.domains)
+
+
+def _entries(
+    problem: Presolved | None, bench: Workbench, shares: Shares, is_bounded: bool
+) -> list[Entry]:
     """Without the presolved model, only tactics that ignore its structure are used."""
     if not bench.model.guidance.branchings:
         shares = shares._replace(annotated=0)
-    is_bounded = problem is None or all(domain.is_bounded for domain in problem.domains)
     tactics: list[Tactic] = [Descent(bench, *named, is_bounded) for named in STRATEGIES.items()]
     if bench.board.objective is not None and problem is not None:
-        tactics += _optimisers(problem, bench)
+        tactics += _optimisers(problem, bench, is_bounded)
     if problem is not None and shares.relaxation:
         tactics.append(Relaxation(bench, problem))
     if problem is not None and shares.local_search and not bench.board.lists_solutions:
@@ -100,7 +107,7 @@ def _entries(problem: Presolved | None, bench: Workbench, shares: Shares) -> lis
     return [Entry(each, share) for each in tactics if (share := getattr(shares, each.name))]
 
 
-def _optimisers(problem: Presolved, bench: Workbench) -> list[Tactic]:
+def _optimisers(problem: Presolved, bench: Workbench, is_bounded: bool) -> list[Tactic]:
     from mzn_kcsat.presolve.objective import as_weighted_sum
     from mzn_kcsat.search.tactics.cores import Cores
     from mzn_kcsat.search.tactics.neighbourhoods import Neighbourhoods
@@ -110,7 +117,7 @@ def _optimisers(problem: Presolved, bench: Workbench) -> list[Tactic]:
     objective = cache(lambda: as_weighted_sum(problem, bench.board.cost))
     tactics: list[Tactic] = []
     # A core that rests on the range of an unbounded integer would prove nothing.
-    if all(domain.is_bounded for domain in problem.domains):
+    if is_bounded:
         tactics.append(Cores(bench, objective))
     regions = Regions(bench.model, problem, objective, bench.random)
     return [*tactics, Neighbourhoods(bench, regions), Submodels(bench, problem, regions)]
