@@ -17,6 +17,8 @@ from mzn_kcsat.backends.strategy import Strategy
 from mzn_kcsat.encoding.program import NO_SOURCE, RECORD, Program
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.kernel import _native
+from mzn_kcsat.kernel._native import Exchange as Exchange
+from mzn_kcsat.kernel._native import Phases as Phases
 from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.system.limits import MAX_VALUE
@@ -40,22 +42,22 @@ class Kernel(Backend):
         seed: int,
         audited: bool = False,
         check_in: Callable[[], None] = lambda: None,
+        is_pattern: bool = False,
     ) -> None:
-        """`check_in` is called now and then while records load, and may raise to end that."""
+        """`check_in` is called now and then while records load, and may raise to end that.
+
+        A pattern loads nothing, and serves only to make siblings.
+        """
         self.program = program
         self._variable_count = len(model.domains)
         self._audited, self._check_in = audited, check_in
         _write_guidance(program, model)
         self._model_records = [program.take()]
         self._model_program = program.fork()
-        try:
+        self._model, self._constraint_at = model, program.constraint_at
+        self._given: list[Ceiling] = []
+        if not is_pattern:
             self._start(seed)
-        except KcsatError as error:
-            culprit = program.constraint_at(self._native.last_source())
-            if culprit not in model.constraints:
-                raise
-            place = model.describe(model.constraints.index(culprit))
-            raise KcsatError(f"{error}, in {place}") from None
 
     def _start(self, seed: int) -> None:
         self._native = _native.Engine(seed % 2**64, self._audited)
@@ -63,11 +65,18 @@ class Kernel(Backend):
         self.relaxation_size: int | None = None  # in numbers, once it has been written
         self._is_exhausted = False  # by a bound that no value meets
         self._is_refuted = False  # by the last step
-        self._given: list[Ceiling] = []
+        self._given = []
         self._guard: int | None = None
         self._guarded_floors: dict[int, int] = {}
-        for records in self._model_records:
-            self._load(records)
+        try:
+            for records in self._model_records:
+                self._load(records)
+        except KcsatError as error:
+            model, culprit = self._model, self._constraint_at(self._native.last_source())
+            if culprit not in model.constraints:
+                raise
+            place = model.describe(model.constraints.index(culprit))
+            raise KcsatError(f"{error}, in {place}") from None
 
     def sibling(self, seed: int) -> Kernel:
         """A second kernel for the present call. It starts with nothing learnt."""
@@ -202,15 +211,20 @@ class Kernel(Backend):
     def relaxation_has_left_root(self) -> bool:
         return self._native.relaxation_has_left_root()
 
-    def start_sharing(self) -> None:
-        """Keep short learnt clauses for siblings."""
-        self._native.start_sharing()
+    def join(self, exchange: Exchange) -> None:
+        """Share short learnt clauses with siblings on other threads. Call it before all else."""
+        self._native.join(exchange)
 
-    def take_shared(self) -> bytes:
-        return self._native.take_shared()
+    def solution_phases(self) -> Phases:
+        """Of the last solution, for a sibling to search near it."""
+        return self._native.solution_phases()
 
-    def add_shared(self, clauses: bytes) -> None:
-        self._native.add_shared(array("q", clauses))
+    def set_solution_phases(self, phases: Phases) -> None:
+        self._native.set_solution_phases(phases)
+
+    def most_active(self, variables: Sequence[int], count: int) -> list[int]:
+        """Those that took the most part in recent conflicts, in falling order."""
+        return self._native.most_active(array("q", variables), count)
 
     def start_proof(self) -> None:
         """Keep DRAT lines. Call it before `load_clauses`, on a program without constraints."""

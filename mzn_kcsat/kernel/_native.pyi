@@ -64,6 +64,12 @@ class Phase(IntEnum):
 def record_layouts() -> dict[str, str]:
     """By kind, in order of their codes; see program/record.hpp."""
 
+class Exchange:
+    def __init__(self, most_glue: int, longest: int, /) -> None: ...
+
+class Phases:
+    """The values of an engine's own variables in a solution."""
+
 class Engine:
     """Clause learning over Booleans and integers. Use each from one thread at a time.
 
@@ -118,11 +124,12 @@ class Engine:
     def core_needs_range(self) -> bool:
         """After False: whether that rests on the range assumed for unbounded integers."""
 
-    def start_sharing(self) -> None:
-        """Keep short learnt clauses, for engines that were loaded with the very same records."""
+    def join(self, exchange: Exchange, /) -> None:
+        """Share learnt clauses with engines that have loaded the very same records, and no more."""
 
-    def take_shared(self) -> bytes: ...
-    def add_shared(self, clauses: _Buffer, /) -> None: ...
+    def solution_phases(self) -> Phases: ...
+    def set_solution_phases(self, phases: Phases, /) -> None: ...
+    def most_active(self, variables: _Buffer, count: int, /) -> list[int]: ...
     def start_proof(self) -> None:
         """Before loading nothing but `cnf` records: keep DRAT lines, short of the empty clause."""
 

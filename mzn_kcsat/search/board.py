@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import threading
 from array import array
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
@@ -46,6 +46,25 @@ class Board:
         self.floor = -MAX_VALUE
         self.floor_origin = ""
         self.exhaustion: Exhaustion | None = None
+        # If several threads share it: the best solution that each tactic of each has come upon.
+        self.pool: dict[tuple[int, str], array[int]] | None = None
+        # By thread: how far it has raised the floor, and lowered the best cost.
+        self._raised: Counter[int] = Counter()
+        self._lowered: Counter[int] = Counter()
+        self._shown: Sequence[int] | None = None
+        self._listed: set[bytes] | None = None
+
+    def share(self, shown: Sequence[int] | None) -> None:
+        """Get ready for several searchers, which may come upon the same solution."""
+        if self.objective is not None:
+            self.pool = self.pool or {}
+        elif self.lists_solutions and self._listed is None:
+            self._shown = shown
+            self._listed = set() if self.best is None else {self._key(self.best)}
+
+    def _key(self, solution: array[int]) -> bytes:
+        shown = self._shown
+        return bytes(solution if shown is None else array("q", [solution[x] for x in shown]))
 
     @property
     def cost(self) -> int:
@@ -68,7 +87,7 @@ class Board:
 
     @property
     def lists_solutions(self) -> bool:
-        """If so, only a tactic that never repeats a solution may post them."""
+        """If so, only a tactic that never repeats a solution may post them, unless it is shared."""
         return self.objective is None and self._most_solutions != 1
 
     def is_improved_by(self, solution: Sequence[int]) -> bool:
@@ -78,18 +97,41 @@ class Board:
 
     def post(self, solution: array[int], origin: str) -> bool:
         """Take a value for each of the model's variables, if that is news. Return whether it is."""
+        thread = threading.get_ident()
+        if self.pool is not None:
+            rival = self.pool.get((thread, origin), solution)
+            self.pool[thread, origin] = min(solution, rival, key=self.cost_of)
+        key = b"" if self._listed is None else self._key(solution)
+        if not self._is_news(solution, key):
+            return False
+        # Checking a large model takes long, and other threads must not wait for it.
+        if fault := self._check(solution):
+            raise InternalError(f"a solution was withheld because it violates {fault}")
         with self._lock:
-            if not self.is_improved_by(solution):
+            if not self._is_news(solution, key):
                 return False
-            if fault := self._check(solution):
-                raise InternalError(f"a solution was withheld because it violates {fault}")
             if self.objective is not None and self.cost_of(solution) < self.floor:
                 raise InternalError(f"the {self.floor_origin} tactic claimed a false bound")
+            if self._listed is not None:
+                self._listed.add(key)
+            elif self.pool is not None and self.best is not None:
+                self._lowered[thread] += self.best_cost - self.cost_of(solution)
             self.best, self.best_origin = solution, origin
             self.solution_count += 1
             self._news.append(solution)
             self._close_if_met()
             return True
+
+    def _is_news(self, solution: array[int], key: bytes) -> bool:
+        return self.is_improved_by(solution) and key not in (self._listed or ())
+
+    def gains_of_others(self) -> tuple[int, int]:
+        """How far all other threads have raised the floor so far, and lowered the best cost."""
+        if self.pool is None:
+            return 0, 0
+        thread, raised, lowered = threading.get_ident(), self._raised, self._lowered
+        with self._lock:
+            return raised.total() - raised[thread], lowered.total() - lowered[thread]
 
     def break_tie(self, solution: array[int], origin: str) -> None:
         """Take a checked solution of the best cost that does better on later goals."""
@@ -101,6 +143,7 @@ class Board:
         if floor > self.floor:
             with self._lock:
                 if floor > self.floor:
+                    self._raised[threading.get_ident()] += floor - self.floor
                     self.floor, self.floor_origin = floor, origin
                     self._close_if_met()
 
@@ -112,6 +155,11 @@ class Board:
         with self._lock:
             if self.exhaustion is not Exhaustion.PROVED:
                 self.exhaustion = exhaustion
+
+    @property
+    def backlog(self) -> int:
+        """How many solutions have not been asked for yet."""
+        return len(self._news)
 
     def next_news(self) -> array[int] | None:
         """The oldest solution that has not been asked for yet."""

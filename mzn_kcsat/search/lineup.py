@@ -39,9 +39,6 @@ class Shares(NamedTuple):
 
 
 _ALL_ROUND = Shares(0.6, 1, 1, 0.3, 0.3, 0.4, local_search=0.2, submodels=0.2)
-_PROVER = Shares(annotated=0.6, focused=1, cores=0.3)
-_IMPROVER = Shares(stable=1, neighbourhoods=0.5, relaxation=0.4, local_search=0.4, submodels=0.4)
-_BY_THREAD = (_PROVER, _IMPROVER, _ALL_ROUND)
 _ON_TABLES = 0.1
 _CLAUSAL = Shares(stable=1, focused=1, neighbourhoods=0.5)
 
@@ -51,15 +48,14 @@ def alone(strategy: Strategy, bench: Workbench, thread: int | None) -> list[Entr
 
 
 def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[Entry]:
-    """One thread is an all-rounder; several divide the tactics between them."""
-    shares = _ALL_ROUND if thread is None else _BY_THREAD[thread % len(_BY_THREAD)]
+    """For one thread. Several divide these between them: see `threads.roles`."""
     is_bounded = _is_bounded(problem)
-    entries = _entries(problem, bench, shares, is_bounded)
-    if not thread and not is_bounded:
+    entries = _entries(problem, bench, _ALL_ROUND, is_bounded)
+    if not is_bounded:
         from mzn_kcsat.search.tactics.outwards import Outwards
 
         entries.append(Entry(Outwards(bench, problem)))
-    return entries if thread else entries + on_tables(problem, bench)
+    return entries + on_tables(problem, bench)
 
 
 def on_tables(problem: Presolved, bench: Workbench) -> list[Entry]:
@@ -114,10 +110,10 @@ def _optimisers(problem: Presolved, bench: Workbench, is_bounded: bool) -> list[
     from mzn_kcsat.search.tactics.regions import Regions
     from mzn_kcsat.search.tactics.submodels import Submodels
 
-    objective = cache(lambda: as_weighted_sum(problem, bench.board.cost))
+    objective = cache(lambda: bench.once("sum", lambda: as_weighted_sum(problem, bench.board.cost)))
     tactics: list[Tactic] = []
     # A core that rests on the range of an unbounded integer would prove nothing.
     if is_bounded:
         tactics.append(Cores(bench, objective))
-    regions = Regions(bench.model, problem, objective, bench.random)
+    regions = Regions(bench.model, problem, objective, bench)
     return [*tactics, Neighbourhoods(bench, regions), Submodels(bench, problem, regions)]

@@ -23,7 +23,7 @@ class Plan(NamedTuple):
     load: Callable[[CheckIn], Backend] = _no_backend
     # Whether `load` gives a `Kernel` that can go on from call to call.
     is_incremental: bool = False
-    threads: int = 1  # several need `load` to give a `Kernel`
+    threads: int = 1  # several need `load` to give the pattern of a `Kernel`
     first_turn: int = FIRST_TURN
 
 

@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from mzn_kcsat.backends.base import Backend
     from mzn_kcsat.encoding.cnf import FullEncoding
 
-_MOST_THREADS = 64
-
 
 def make_plan(model: Model, settings: Settings, statistics: dict[str, int]) -> Plan | None:
     """Return None if the model is refuted on the way. The steps may add to `statistics`."""
@@ -69,9 +67,14 @@ def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> P
         return None
 
     strategy = single_strategy(model.guidance, settings)
+    if settings.threads > 1:
+        from mzn_kcsat.search.threads.roles import team_plan
+
+        if plan := team_plan(model, problem, settings, strategy):
+            return plan
 
     def load(check_in: CheckIn) -> Kernel:
-        program = lazy.encode(problem, settings.encoding)
+        program = lazy.encode(problem, settings.encoding, check_in)
         kernel = Kernel(model, program, settings.seed, settings.check_explanations, check_in)
         if strategy is not None and strategy.order is Order.ANNOTATED:
             kernel.follow_annotations()
@@ -83,9 +86,7 @@ def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> P
         return Plan(partial(line_up, strategy), load, is_incremental=True)
     if strategy is not None:
         return Plan(partial(lineup.alone, strategy), load, is_incremental=True)
-    wants_one = model.objective is not None or settings.most_solutions(is_optimising=False) == 1
-    threads = min(max(settings.threads, 1), _MOST_THREADS) if wants_one else 1
-    return Plan(partial(lineup.on_kernel, problem), load, threads == 1, threads)
+    return Plan(partial(lineup.on_kernel, problem), load, is_incremental=True)
 
 
 def _clausal_plan(model: Model, stronger: Model, settings: Settings) -> Plan | None:

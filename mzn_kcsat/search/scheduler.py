@@ -8,7 +8,7 @@ bound. Turns are measured in work, never in time, so a seed fixes the whole run.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from mzn_kcsat.search.tactics.tactic import Tactic
@@ -49,14 +49,14 @@ class Scheduler:
         self._bench, self._entries, self._first_turn = bench, entries, first_turn
         self._present: tuple[Tactic, int] | None = None  # with its clock at the start of the turn
 
-    def search(self, between_turns: Callable[[], None] = lambda: None) -> Turn:
+    def search(self) -> Turn:
         try:
-            yield from self._give_turns(between_turns)
+            yield from self._give_turns()
         finally:
             for entry in self._entries:
                 entry.tactic.retire()
 
-    def _give_turns(self, between_turns: Callable[[], None]) -> Turn:
+    def _give_turns(self) -> Turn:
         bench = self._bench
         now, has_first_floor = 0.0, bench.board.objective is None
         while True:
@@ -66,17 +66,17 @@ class Scheduler:
             if tactic.needs_backend:
                 yield from bench.catch_up()
             started, gap = tactic.work(), self._gap(tactic)
-            self._present = (tactic, started)
+            self._present, others = (tactic, started), bench.board.gains_of_others()
             fraction = _TURN_FRACTION_WITHOUT if gap is None else _TURN_FRACTION_WITH_SOLUTION
             yield from tactic.turn(self._first_turn + bench.spent // fraction)
             spent = tactic.work() - started
             self._present, bench.spent = None, bench.spent + spent
             if tactic.needs_backend and not has_first_floor:
                 bench.first_floor, has_first_floor = bench.cost_floor, True
-            entry.bonus = (entry.bonus + _GREATEST_BONUS * _progress(gap, self._gap(tactic))) / 2
+            progress = _progress(gap, self._own_gap(tactic, others))
+            entry.bonus = (entry.bonus + _GREATEST_BONUS * progress) / 2
             share = entry.idle_share * tactic.promise()
             entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)
-            between_turns()
             yield
 
     def _candidates(self) -> Iterator[Entry]:
@@ -88,6 +88,15 @@ class Scheduler:
     def _gap(self, tactic: Tactic) -> _Gap:
         board = self._bench.board
         return None if board.best_objective is None else (tactic.cost_floor(), board.best_cost)
+
+    def _own_gap(self, tactic: Tactic, earlier: tuple[int, int]) -> _Gap:
+        """As it would be without what other threads have gained during the turn."""
+        board = self._bench.board
+        if (gap := self._gap(tactic)) is None:
+            return None
+        raised, lowered = board.gains_of_others()
+        is_own_floor = gap[0] != board.floor
+        return gap[0] - (0 if is_own_floor else raised - earlier[0]), gap[1] + lowered - earlier[1]
 
     def work(self) -> int:
         present = self._present

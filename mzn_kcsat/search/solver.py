@@ -8,6 +8,7 @@ encoding, what the kernel learns about the model itself serves the later calls t
 from __future__ import annotations
 
 import math
+import threading
 import time
 from array import array
 from collections.abc import Callable, Generator, Sequence
@@ -26,14 +27,14 @@ from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.board import Board, Check, Exhaustion
 from mzn_kcsat.search.goals import has_later_goals, next_stage
 from mzn_kcsat.search.patience import Patience
-from mzn_kcsat.search.plan import Plan, Planner
+from mzn_kcsat.search.plan import CheckIn, Plan, Planner
 from mzn_kcsat.search.planning import make_plan
 from mzn_kcsat.search.scheduler import Scheduler
 from mzn_kcsat.search.status import Status
 from mzn_kcsat.search.workbench import Workbench
 
 if TYPE_CHECKING:
-    from mzn_kcsat.search.threads import Threads
+    from mzn_kcsat.search.threads.team import Threads
 
 _MOST_NAMES = 5
 
@@ -61,8 +62,14 @@ class _Brake:
 
 def _lazy_check(model: Model) -> Check:
     """The checker's records are written only once there is a solution to check."""
-    checker = cache(partial(SolutionChecker, model))
-    return lambda values: checker().fault(values)
+    checker, writing = cache(partial(SolutionChecker, model)), threading.Lock()
+
+    def check(values: array[int]) -> str | None:
+        with writing:
+            fault = checker().fault
+        return fault(values)
+
+    return check
 
 
 def _check_also(check: Check, further: Sequence[Constraint], values: array[int]) -> str | None:
@@ -269,7 +276,10 @@ class Solver:
             self._brake.check_in()
 
     def _news(self, board: Board) -> Generator[array[int], None, None]:
-        while self.board is board and (solution := board.next_news()) is not None:
+        # Threads may post as fast as this is read, and the caller must get to look at its limits.
+        for _ in range(board.backlog):
+            if self.board is not board or (solution := board.next_news()) is None:
+                return
             self.status = Status.SATISFIED
             yield solution
 
@@ -296,9 +306,9 @@ class Solver:
         model, seed = self.model, self.settings.seed
         load = partial(self._load, plan, assumptions)
         if plan.threads > 1:
-            from mzn_kcsat.search.threads import Threads
+            from mzn_kcsat.search.threads.team import Threads
 
-            return Threads(model, board, seed, plan, load)
+            return Threads(model, board, seed, plan, load, self._brake.check_in)
         bench = Workbench(model, board, seed, load, self._further(assumptions))
         return Scheduler(bench, plan.line_up(bench, None), plan.first_turn)
 
@@ -309,10 +319,12 @@ class Solver:
             model.constraints = [*model.constraints, *further]
         return self._planner(model, self.settings, self._statistics)
 
-    def _load(self, plan: Plan, assumptions: list[Ceiling]) -> Backend:
+    def _load(
+        self, plan: Plan, assumptions: list[Ceiling], check_in: CheckIn | None = None
+    ) -> Backend:
         if self.board.best is None:
             self.search_started = None
-        backend = self._kernel or plan.load(self._brake.check_in)
+        backend = self._kernel or plan.load(check_in or self._brake.check_in)
         if plan.is_incremental:
             assert isinstance(backend, Kernel)
             if backend is self._kernel:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Generator, Sequence
+from typing import TypeVar
 
 from mzn_kcsat.backends.base import STEP_WORK, Backend, Step
 from mzn_kcsat.backends.kernel import Kernel
@@ -16,6 +17,8 @@ from mzn_kcsat.search.board import Board, Exhaustion
 # can pass on news or stop. It is never resumed once the board is full or exhausted.
 Turn = Generator[None, None, None]
 Outcome = Generator[None, None, Step]
+
+_Made = TypeVar("_Made")
 
 UNLIMITED = 2**62
 _ADOPTION_CONFLICTS = 1000
@@ -58,6 +61,10 @@ class Workbench:
         assert isinstance(backend, Kernel)
         return backend
 
+    def once(self, name: str, make: Callable[[], _Made]) -> _Made:
+        """Something that is only read. Of several threads, the first to ask makes it for all."""
+        return make()
+
     def work(self) -> int:
         return 0 if self.loaded is None else self.loaded.work()
 
@@ -91,6 +98,7 @@ class Workbench:
         end = backend.work() + work
         backend.limit(work, conflicts)
         while True:
+            self._before_step(backend)
             step = backend.step(max(1, min(STEP_WORK, end - backend.work())))
             if step is Step.SOLUTION:
                 return step
@@ -104,6 +112,9 @@ class Workbench:
             yield
             if step is not Step.UNDECIDED or backend.work() >= end or backend.is_at_limit():
                 return step
+
+    def _before_step(self, backend: Backend) -> None:
+        """One of several threads takes in the others' news here."""
 
     def _post_floor(self) -> None:
         if self.board.objective is not None:

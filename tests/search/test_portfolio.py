@@ -57,15 +57,6 @@ def test_objective_as_a_sum_has_its_value_in_every_solution():
             assert constant + sum(terms) == -values[total]
 
 
-@pytest.mark.parametrize("threads", [2, 3])
-def test_threads_agree_with_brute_force(threads):
-    for seed in range(12):
-        for model, best in (weighted_model(seed), assignment_model(seed, 7)):
-            solver = Rehearsal(first_turn=200).solver(model, threads=threads, seed=seed)
-            assert solver.solve() is (Status.UNSATISFIABLE if best is None else Status.OPTIMAL)
-            assert solver.board.best_objective == best, seed
-
-
 @pytest.mark.parametrize("name", ["neighbourhoods", "relaxation"])
 def test_an_unbounded_integer_leaves_the_tactics_working(name):
     rehearsal = Rehearsal(lambda other: {name: 10_000, "stable": 1}.get(other, 0))

@@ -5,16 +5,23 @@ clauses up front. Its propagator gives the clause behind an inference when a con
 constraint writes its own part of the kernel's program, and then a few passes look at the whole.
 """
 
+from collections.abc import Callable
+
 from mzn_kcsat.encoding.lazy import cliques, linear, lookups
 from mzn_kcsat.encoding.lazy.context import LIMITS, Context
 from mzn_kcsat.encoding.program import NO_SOURCE
 from mzn_kcsat.presolve.simplify import Presolved
 
 
-def encode(problem: Presolved, encoding: str) -> Context:
+def encode(
+    problem: Presolved, encoding: str, check_in: Callable[[], None] = lambda: None
+) -> Context:
+    """`check_in` is called now and then, and may raise to give up."""
     context = Context(problem, LIMITS[encoding])
     for context.source, constraint in enumerate(problem.constraints):
         constraint.encode(context)
+        if not context.source & 255:
+            check_in()
     context.source = NO_SOURCE
     if len(context.unequal_pairs) <= context.limits.hidden_pairs:
         cliques.encode_hidden_all_differents(context)

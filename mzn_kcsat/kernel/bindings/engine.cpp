@@ -1,6 +1,7 @@
 // The solver as one Python class.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/buffers.hpp"
@@ -66,20 +67,39 @@ public:
         }
     }
 
-    void add_shared(const Buffer& nogoods) {
+    // Saved phases follow too, as they would after backtracking from a solution of its own.
+    void set_solution_phases(const Phases::Snapshot& solution) {
         has_solution_ = false;
-        const State& state = solver_.state();
-        for (Reader reader(span_of(nogoods)); !reader.at_end();) {
-            std::vector<Atom> atoms;
-            for (Reader fields(reader.list()); !fields.at_end();) {
-                const Atom atom{symmetric(fields.number()), static_cast<Index>(fields.number()),
-                                fields.flag()};
-                const Index count = atom.is_bound ? state.integer_count() : state.boolean_count();
-                require(atom.code / 2 < count, "a shared clause has an unknown variable");
-                atoms.push_back(atom);
-            }
-            solver_.add_nogood(atoms, std::clamp<Index>(size_of(atoms), 1, kMiddleGlue));
+        solver_.return_to_root();
+        State& state = solver_.state();
+        solver_.phases().set_solution(solution);
+        const Index booleans = std::min(state.boolean_count(), size_of(solution.booleans));
+        for (Index variable = 0; variable < booleans; ++variable) {
+            state.save_phase(Lit::of(variable, solution.booleans[variable] != 0));
         }
+        const Index integers = std::min(state.integer_count(), size_of(solution.integers));
+        for (Index variable = 0; variable < integers; ++variable) {
+            state.save_value({2 * variable}, solution.integers[variable]);
+        }
+    }
+
+    std::vector<Value> most_active(const Buffer& numbers, std::size_t count) {
+        const std::vector<double> sums = solver_.integer_activities();
+        std::vector<std::pair<double, Value>> ranked;
+        for (const Value number : span_of(numbers)) {
+            const auto [low, high] = root_bounds(number);
+            if (low == high) continue;
+            const Variable variable = names_.variable(number);
+            ranked.emplace_back(variable.is_integer ? sums[variable.integer().variable()]
+                                                    : solver_.activity_of(variable.literal()),
+                                number);
+        }
+        std::sort(ranked.rbegin(), ranked.rend());
+        ranked.resize(std::min(count, ranked.size()));
+        std::vector<Value> found;
+        found.reserve(ranked.size());
+        for (const auto& each : ranked) found.push_back(each.second);
+        return found;
     }
 
     std::optional<bool> solve(std::uint64_t work) {
@@ -139,6 +159,7 @@ public:
         found["clauses"] = network.clauses().permanent_count();
         found["intVariables"] = solver_.state().integer_count();
         found["boolVariables"] = solver_.state().boolean_count() - 1;
+        if (counts.shared > 0) found["sharedNogoods"] = counts.shared;
         if (network.audited_explanations() > 0) {
             found["checkedExplanations"] = network.audited_explanations();
         }
@@ -179,6 +200,8 @@ void bind_engine(nb::module_& module) {
         for (const RecordKind* kind : RecordKind::all()) layouts[kind->name] = kind->layout;
         return layouts;
     });
+    nb::class_<Exchange>(module, "Exchange").def(nb::init<Index, Index>());
+    const nb::class_<Phases::Snapshot> snapshot(module, "Phases");
     nb::class_<Engine>(module, "Engine")
         .def(nb::init<std::uint64_t, bool>())
         .def("last_source", &Engine::last_source)
@@ -209,9 +232,13 @@ void bind_engine(nb::module_& module) {
             nb::arg().none())
         .def("is_at_limit", [](Engine& self) { return self.solver().is_at_limit(); })
         .def("spend", [](Engine& self, std::size_t work) { self.solver().state().spend(work); })
-        .def("start_sharing", [](Engine& self) { self.solver().start_sharing(); })
-        .def("take_shared", [](Engine& self) { return bytes_of(self.solver().take_shared()); })
-        .def("add_shared", &Engine::add_shared)
+        .def("join",
+             [](Engine& self, std::shared_ptr<Exchange> exchange) {
+                 self.solver().join(std::move(exchange));
+             })
+        .def("solution_phases", [](Engine& self) { return self.solver().phases().solution(); })
+        .def("set_solution_phases", &Engine::set_solution_phases)
+        .def("most_active", &Engine::most_active)
         .def("core", [](Engine& self) { return self.solver().core(); })
         .def("core_needs_range", [](Engine& self) { return self.solver().core_needs_range(); })
         .def("conflicts", [](Engine& self) { return self.solver().statistics().conflicts; })

@@ -26,6 +26,7 @@ public:
         heap_.push_back(variable);
         sift_up(variable, size_of(heap_) - 1);
     }
+    double score(Index variable) const { return scores_[variable]; }
     bool empty() const { return heap_.empty(); }
     Index top() const { return heap_.front(); }
     void pop() {

@@ -9,8 +9,8 @@ constexpr double kShuffleDistance = 8;
 constexpr double kInitialActivity = 1e-3;
 // Once trying a value for an integer has led to this many conflicts, its domain is halved instead.
 constexpr std::uint8_t kMostFailedGuesses = 4;
-constexpr Index kMostSharedGlue = 4;
-constexpr std::size_t kLongestShared = 12;
+// With more assumptions, a restart is too dear a time to return to the root for shared nogoods.
+constexpr Index kMostLevelsRedone = 64;
 constexpr std::size_t kLongTrail = 1U << 20U;
 constexpr std::size_t kChangesPerInteger = 256;
 constexpr Index kRandomDraws = 32;
@@ -40,6 +40,7 @@ void Cdcl::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesse
     first_untried_guess_ = size_of(assumptions_);
     assumptions_.insert(assumptions_.end(), guesses.begin(), guesses.end());
     next_assumption_ = 0;
+    may_take_shared_ = true;
 }
 
 void Cdcl::backtrack(Index level) {
@@ -76,8 +77,10 @@ Status Cdcl::solve(std::uint64_t work) {
         }
         if (strategy_.manage_learnts && statistics_.conflicts >= next_reduction_) {
             manage_learnts();
+            may_take_shared_ = true;
             continue;
         }
+        if (member_ && take_shared()) continue;
         const Step step = take_assumption();
         if (step == Step::Blocked) return Status::Refuted;
         if (step == Step::Decided) continue;
@@ -246,25 +249,37 @@ void Cdcl::handle_conflict() {
                                : analyser_.first_uip(conflict_, strategy_.minimise);
     if (nogood.backjump_level + 1 < state_.level()) ++statistics_.backjumps;
     bump_involved();
-    if (shared_booleans_ > 0) share(nogood);
+    if (member_) member_->offer(nogood.atoms, nogood.glue);
     learn(nogood, nogood.glue);
     if (restarts_.on_conflict(nogood.glue)) {
         ++statistics_.restarts;
+        may_take_shared_ = assumed_levels_ <= kMostLevelsRedone;
         backtrack(assumed_levels_);
     }
 }
 
-void Cdcl::share(const Nogood& nogood) {
-    const bool is_short = nogood.glue <= kMostSharedGlue && nogood.atoms.size() <= kLongestShared;
-    if (!is_short && nogood.glue > kCoreGlue) return;
-    const auto is_private = [&](Atom atom) {
-        return !atom.is_bound && atom.literal().variable() >= shared_booleans_;
-    };
-    if (std::any_of(nogood.atoms.begin(), nogood.atoms.end(), is_private)) return;
-    shared_.push_back(3 * Value{size_of(nogood.atoms)});
-    for (const Atom atom : nogood.atoms) {
-        shared_.insert(shared_.end(), {atom.value, atom.code, atom.is_bound ? 1 : 0});
+bool Cdcl::take_shared() {
+    if (!std::exchange(may_take_shared_, false) || !member_ || !member_->fetch()) return false;
+    std::vector<Atom> nogood;
+    while (const Index glue = member_->next(nogood)) {
+        // It must be of use here too before it is kept for good.
+        add_nogood(nogood, std::max(glue, kCoreGlue) + 1);
+        state_.spend(20 * nogood.size());
+        ++statistics_.shared;
     }
+    return true;
+}
+
+std::vector<double> Cdcl::integer_activities() {
+    register_new_variables();
+    std::vector<double> sums(state_.integer_count());
+    for (Index variable = 0; variable < state_.boolean_count(); ++variable) {
+        const Role role = state_.role(variable);
+        if (role != Role::Threshold && role != Role::Equality) continue;
+        sums[state_.meaning(variable).x.variable()] += activity_.score(variable);
+    }
+    state_.spend(state_.boolean_count());
+    return sums;
 }
 
 void Cdcl::add_nogood(const std::vector<Atom>& atoms, Index glue) {

@@ -18,6 +18,7 @@
 #include "search/activity.hpp"
 #include "search/analysis.hpp"
 #include "search/annotated.hpp"
+#include "search/exchange.hpp"
 #include "search/phases.hpp"
 #include "search/restarts.hpp"
 
@@ -48,6 +49,7 @@ struct Statistics {
     std::uint64_t conflicts = 0;
     std::uint64_t restarts = 0;
     std::uint64_t backjumps = 0;
+    std::uint64_t shared = 0;  // nogoods taken from other solvers
     Index peak_depth = 0;
 };
 
@@ -86,9 +88,11 @@ public:
 
     // Adds the learnt clause "not all of these atoms". A glue of 0 makes it permanent.
     void add_nogood(const std::vector<Atom>& atoms, Index glue);
-    // From now on short nogoods are kept for other solvers, as lists of (value, code, is_bound).
-    void start_sharing() { shared_booleans_ = state_.boolean_count(); }
-    std::vector<Value> take_shared() { return std::exchange(shared_, {}); }
+    // From now on it offers its nogoods there, and takes those of others when it restarts.
+    void join(std::shared_ptr<Exchange> exchange) { member_.emplace(std::move(exchange), state_); }
+    // The score of a Boolean variable, and the sums of the scores of each integer's literals.
+    double activity_of(Lit literal) const { return activity_.score(literal.variable()); }
+    std::vector<double> integer_activities();
 
 private:
     static constexpr auto kNoLimit = std::numeric_limits<std::uint64_t>::max();
@@ -107,7 +111,7 @@ private:
     std::optional<Atom> choose_integer_bound();
     void handle_conflict();
     void learn(const Nogood& nogood, Index glue);
-    void share(const Nogood& nogood);
+    bool take_shared();
     void bump_involved();
 
     // In reduction.cpp.
@@ -142,8 +146,8 @@ private:
 
     std::vector<Premise> conflict_;
     std::vector<Lit> learnt_;
-    Index shared_booleans_ = 0;  // variables made after these differ from solver to solver
-    std::vector<Value> shared_;
+    std::optional<Exchange::Member> member_;
+    bool may_take_shared_ = false;  // since that undoes all decisions
     std::uint64_t next_reduction_ = 0;
     std::uint64_t reductions_ = 0;
     std::uint64_t work_at_reduction_ = 0;

@@ -21,6 +21,11 @@ enum class Phase : std::uint8_t {
 
 class Phases {
 public:
+    struct Snapshot {
+        std::vector<std::uint8_t> booleans;
+        std::vector<Value> integers;
+    };
+
     explicit Phases(const State& state) : state_(state) {}
 
     void set_source(Phase source) {
@@ -34,6 +39,8 @@ public:
     }
 
     void on_solution() { copy_values(solution_); }
+    const Snapshot& solution() const { return solution_; }
+    void set_solution(Snapshot solution) { solution_ = std::move(solution); }
     void on_conflict() {
         if (source_ != Phase::Target) return;
         const Index length = state_.level_start(state_.level());
@@ -73,11 +80,6 @@ public:
 private:
     // An integer with more value literals than this always takes a value in one decision.
     static constexpr std::size_t kManyValues = 500;
-
-    struct Snapshot {
-        std::vector<std::uint8_t> booleans;
-        std::vector<Value> integers;
-    };
 
     Lit literal_for(Index variable) const {
         const Meaning& about = state_.meaning(variable);

@@ -113,6 +113,7 @@ void Cdcl::vivify(ClauseRef ref) {
     const Index glue = std::clamp<Index>(size_of(shorter), 1, clauses[ref].glue());
     clauses.mark_deleted(ref);
     const std::size_t count = clauses.learnts().size();
+    if (member_ && shorter.size() <= 2) member_->offer(shorter, glue);
     add_nogood(shorter, glue);
     if (clauses.learnts().size() > count) clauses[clauses.learnts().back()].mark_vivified();
     network_.propagate();

@@ -15,6 +15,8 @@ from mzn_kcsat.system.limits import MAX_VALUE
 
 Cube = tuple[Ceiling, ...]  # one bound for each split that led to it
 
+# A split goes on with one half while the other is refuted at once, at most this many times.
+MOST_PROBES = 40
 # A variable that has been split moves this many places down the order.
 _DEMOTION = 2
 

@@ -12,7 +12,6 @@ less often while that gains nothing.
 from __future__ import annotations
 
 import math
-from array import array
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -48,11 +47,11 @@ class _Seat:
 
 class Foreman:
     def __init__(self, board: Board, shown: Sequence[int] | None, work: int = ERRAND_WORK) -> None:
-        self._board, self._shown, self._work = board, shown, work
+        self._board, self._work = board, work
+        board.share(shown)
         self._open = [_OpenCube(())]
         self._seats: dict[int, _Seat] = {}
         self._needs_range = False
-        self._listed = set() if board.best is None else {self._key(board.best)}
         self.counts: Counter[str] = Counter()
 
     @property
@@ -60,6 +59,19 @@ class Foreman:
         if self._board.exhaustion is not None:
             return 1
         return 1 - math.fsum(share_of(each.cube) for each in self._open)
+
+    @property
+    def open_count(self) -> int:
+        return len(self._open)
+
+    @property
+    def has_waiting_cube(self) -> bool:
+        return any(each.sent is None for each in self._open)
+
+    def lend(self, number: int) -> Cube | None:
+        """To a thread of this process, which needs no errand and is never overdue."""
+        self._seats.setdefault(number, _Seat()).holds = held = self._take(number, 0)
+        return None if held is None else held.cube
 
     def errands(self, present: Sequence[int], now: float) -> Iterator[Errand]:
         """For those of the present seats that are idle, as far as there is something to do."""
@@ -100,8 +112,7 @@ class Foreman:
         self.counts.update(findings.counts)
         before = (board.solution_count, board.floor)
         for solution in findings.solutions:
-            if not board.lists_solutions or self._is_new(solution):
-                board.post(solution, "free search" if seat.holds is None else "cubes")
+            board.post(solution, "free search" if seat.holds is None else "cubes")
         if board.is_full:  # it may have turned a solution away, so nothing more is proved
             return
         board.raise_floor(findings.floor, "free search")
@@ -112,22 +123,16 @@ class Foreman:
             seat.rest = 0 if has_gained else min(2 * seat.rest + 1, _LONGEST_REST)
             seat.next_free_search = seat.errands + seat.rest
         elif seat.holds in self._open:
-            self._replace(seat.holds, findings, number)
+            self.take_back(number, findings.open_cubes, findings.needs_range)
 
-    def _replace(self, held: _OpenCube, findings: ErrandResult, seat: int) -> None:
+    def take_back(self, number: int, open_cubes: Sequence[Cube], needs_range: bool) -> None:
+        """Replace the cube that a seat holds by what is left of it."""
+        held = self._seats[number].holds
+        assert held is not None
         self._open.remove(held)
-        for place, cube in enumerate(findings.open_cubes):
-            self._open.append(_OpenCube(cube, None if place else seat))
-        self._needs_range |= findings.needs_range
-        self.counts["closedCubes"] += not findings.open_cubes
+        for place, cube in enumerate(open_cubes):
+            self._open.append(_OpenCube(cube, None if place else number))
+        self._needs_range |= needs_range
+        self.counts["closedCubes"] += not open_cubes
         if not self._open:
             self._board.exhaust(Exhaustion.IN_RANGE if self._needs_range else Exhaustion.PROVED)
-
-    def _is_new(self, solution: array[int]) -> bool:
-        count = len(self._listed)
-        self._listed.add(self._key(solution))
-        return len(self._listed) > count
-
-    def _key(self, solution: array[int]) -> bytes:
-        shown = self._shown
-        return bytes(solution if shown is None else array("q", [solution[x] for x in shown]))

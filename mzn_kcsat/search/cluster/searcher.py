@@ -19,7 +19,7 @@ from mzn_kcsat.backends.strategy import Order
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.board import Board
-from mzn_kcsat.search.cluster.cubes import Cube, halves, split_order
+from mzn_kcsat.search.cluster.cubes import MOST_PROBES, Cube, halves, split_order
 from mzn_kcsat.search.cluster.messages import Errand, ErrandResult
 from mzn_kcsat.search.lineup import STRATEGIES
 from mzn_kcsat.search.plan import Plan, Planner
@@ -28,7 +28,7 @@ from mzn_kcsat.search.strategies import single_strategy
 from mzn_kcsat.search.workbench import Workbench
 
 # A split drops the halves that this part of an errand's work refutes, and goes on with the other.
-_PROBE_FRACTION, _MOST_PROBES = 200, 40
+_PROBE_FRACTION = 200
 # These keep one message small.
 _MOST_SOLUTIONS, _MOST_VALUES = 1000, 2_000_000
 
@@ -118,7 +118,7 @@ class CubeSearcher:
         if self._closes(cube, errand.work):
             return []
         left, work = [cube], max(1, errand.work // _PROBE_FRACTION)
-        for _ in range(_MOST_PROBES if errand.should_split else 0):
+        for _ in range(MOST_PROBES if errand.should_split else 0):
             if len(left) != 1 or not (parts := halves(left[0], self._order, self._prover.floor_of)):
                 break
             left = [part for part in parts if not self._closes(part, work)]

@@ -11,6 +11,7 @@ costs that most moves change, and the second flat ones, such as a maximum or a c
 from __future__ import annotations
 
 from array import array
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mzn_kcsat.backends.base import STEP_WORK
@@ -69,7 +70,7 @@ class LocalSearch(Tactic):
         self._next_post = 0
         self._own_best: array[int] | None = None
         self._work_at_success = 0  # on its own clock
-        self._load_work = _work_to_load(problem)
+        self._load_work = bench.once("work to load", partial(_work_to_load, problem))
         if self._load_work < _LARGE:
             self.delay = _DELAY + 3 * _WORK_PER_CONSTRAINT * len(problem.constraints)
 
@@ -128,7 +129,8 @@ class LocalSearch(Tactic):
         given = [c for c in self.bench.given if isinstance(c, Condition)]
         problem = self._problem._replace(constraints=[*self._problem.constraints, *given])
         self._other_work += _WORK_PER_CONSTRAINT * len(problem.constraints)
-        if (description := describe(self.bench.model, problem)) is not None:
+        make = partial(describe, self.bench.model, problem)
+        if (description := self.bench.once("description", make)) is not None:
             self._kernel = LocalKernel(description, self.bench.random.getrandbits(64))
         return self._kernel
 

@@ -4,7 +4,6 @@ A good part hangs together, so that its variables can trade with each other: tho
 in the constraint graph, a stretch of a tour, the contents of a few bins, or a few whole rows.
 """
 
-import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -13,6 +12,7 @@ from mzn_kcsat.model.constraint import Condition, variable_of
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.presolve.objective import WeightedSum
 from mzn_kcsat.presolve.simplify import Presolved
+from mzn_kcsat.search.workbench import Workbench
 
 # Takes a solution and a count, and gives about that many decisions to set free.
 Chooser = Callable[[Sequence[int], int], Sequence[int]]
@@ -28,10 +28,11 @@ class Regions:
         model: Model,
         problem: Presolved,
         objective: Callable[[], WeightedSum],
-        rng: random.Random,
+        bench: Workbench,
     ) -> None:
-        self._model, self._problem, self._objective, self._random = model, problem, objective, rng
-        self.decisions = self._find_decisions()
+        self._model, self._problem, self._objective = model, problem, objective
+        self._random, self._board, self._once = bench.random, bench.board, bench.once
+        self.decisions = bench.once("decisions", self._find_decisions)
         self._is_decision = set(self.decisions)
         self._work = 0
 
@@ -44,6 +45,7 @@ class Regions:
             self._costly,
         ]
         found += [self._segments] * bool(self._tours) + [self._rows] * (len(self._globals) > 1)
+        found += [self._disputed] * (self._board.pool is not None)
         return found + [self._as_annotated] * bool(self._model.guidance.relaxed)
 
     def take_work(self) -> int:
@@ -123,6 +125,19 @@ class Regions:
                 break
         return found[: 2 * count]
 
+    def _disputed(self, best: Sequence[int], count: int) -> Sequence[int]:
+        """Where another good solution differs, as in crossover (Rothberg, 2007)."""
+        others = [each for each in list((self._board.pool or {}).values()) if each is not best]
+        if not others:
+            return self._connected(best, count)
+        other = min(self._random.choices(others, k=2), key=self._board.cost_of)
+        differing = [x for x in self.decisions if other[x] != best[x]]
+        self._work += 5 * len(self.decisions)
+        if len(differing) > count:
+            return self._runs_of(differing, count)
+        start = self._random.choice(differing or self.decisions)
+        return [*differing, *self._around(start, count - len(differing))]
+
     def _connected(self, best: Sequence[int], count: int) -> Sequence[int]:
         return self._around(self._random.choice(self.decisions), count)
 
@@ -183,6 +198,9 @@ class Regions:
 
     @cached_property
     def _links(self) -> dict[int, list[list[int]]]:
+        return self._once("links", self._find_links)
+
+    def _find_links(self) -> dict[int, list[list[int]]]:
         domains = self._problem.domains
         names = [self._representative(x) if each.size > 1 else 0 for x, each in enumerate(domains)]
         links = defaultdict(list)

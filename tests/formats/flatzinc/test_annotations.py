@@ -10,9 +10,11 @@ from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
 from mzn_kcsat.model.output import format_solution
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import presolve
+from mzn_kcsat.search.board import Board
 from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.strategies import single_strategy
 from mzn_kcsat.search.tactics.regions import Regions
+from mzn_kcsat.search.workbench import Workbench
 from support.commands import KCSAT, run
 
 # Each prefers the sorted domain with the least key, and the first of several.
@@ -296,7 +298,8 @@ def test_relax_and_reconstruct_names_a_neighbourhood():
     model = parse_flatzinc(f"{text}solve :: {search} :: {relax} maximize x39;").model
     assert model.guidance.warning is None
     assert single_strategy(model.guidance, Settings()) is None
-    choose = Regions(model, presolve(model), None, random.Random(0)).choosers()[-1]
+    bench = Workbench(model, Board(None, model.objective, 0), 0, None)
+    choose = Regions(model, presolve(model), None, bench).choosers()[-1]
     freed = [x for _ in range(100) for x in choose((), 0)]
     assert {model.names[x] for x in freed} == set(names[:20])
     assert 400 < len(freed) < 600

@@ -1,0 +1,1 @@
+"""Search on several threads of one process."""
