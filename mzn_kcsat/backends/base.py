@@ -42,6 +42,8 @@ class Step(Enum):
 class Backend(ABC):
     """One model, encoded and ready to search. Use it from one thread, but for `stop`."""
 
+    load_work = 0  # about what its loading took, if that is known
+
     @abstractmethod
     def use(self, strategy: Strategy) -> None:
         """Search in this way from now on, as far as it can be steered."""
@@ -88,6 +90,10 @@ class Backend(ABC):
     @abstractmethod
     def work(self) -> int:
         """A clock that counts effort rather than time, and so is the same on every run."""
+
+    def learnt_worth(self) -> float:
+        """It grows with each learnt clause, and the more the lower its glue. 0 if unknown."""
+        return 0
 
     @abstractmethod
     def spend(self, work: int) -> None:

@@ -23,6 +23,9 @@ from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.system.limits import MAX_VALUE
 
+# What loading costs, on the clock of search.
+_WORK_PER_PART, _WORK_PER_NUMBER = 60, 8
+
 
 def _write_guidance(program: Program, model: Model) -> None:
     guidance = model.guidance
@@ -77,6 +80,10 @@ class Kernel(Backend):
                 raise
             place = model.describe(model.constraints.index(culprit))
             raise KcsatError(f"{error}, in {place}") from None
+        figures = self.statistics()
+        parts = figures["clauses"] + figures["boolVariables"] + figures["propagators"]
+        numbers = sum(map(len, self._model_records))
+        self.load_work = _WORK_PER_PART * parts + _WORK_PER_NUMBER * numbers
 
     def sibling(self, seed: int) -> Kernel:
         """A second kernel for the present call. It starts with nothing learnt."""
@@ -200,6 +207,9 @@ class Kernel(Backend):
 
     def conflicts(self) -> int:
         return self._native.conflicts()
+
+    def learnt_worth(self) -> float:
+        return self._native.learnt_worth()
 
     def statistics(self) -> dict[str, int]:
         return self._native.statistics()

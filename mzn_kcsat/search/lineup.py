@@ -8,6 +8,7 @@ from mzn_kcsat.model.guidance import RestartKind, Restarts
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.scheduler import Entry
+from mzn_kcsat.search.tactics.annotated import Annotated
 from mzn_kcsat.search.tactics.descent import Descent
 from mzn_kcsat.search.tactics.elimination import Elimination
 from mzn_kcsat.search.tactics.exhaustive import Exhaustive
@@ -93,7 +94,10 @@ def _entries(
     """Without the presolved model, only tactics that ignore its structure are used."""
     if not bench.model.guidance.branchings:
         shares = shares._replace(annotated=0)
-    tactics: list[Tactic] = [Descent(bench, *named, is_bounded) for named in STRATEGIES.items()]
+    tactics: list[Tactic] = [
+        (Annotated if name == "annotated" else Descent)(bench, name, strategy, is_bounded)
+        for name, strategy in STRATEGIES.items()
+    ]
     if bench.board.objective is not None and problem is not None:
         tactics += _optimisers(problem, bench, is_bounded)
     if problem is not None and shares.relaxation:

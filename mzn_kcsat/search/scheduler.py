@@ -8,7 +8,7 @@ bound. Turns are measured in work, never in time, so a seed fixes the whole run.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mzn_kcsat.search.tactics.tactic import Tactic
@@ -79,11 +79,9 @@ class Scheduler:
             entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)
             yield
 
-    def _candidates(self) -> Iterator[Entry]:
-        is_led = any(entry.tactic.is_leading() for entry in self._entries)
-        for entry in self._entries:
-            if not (is_led and entry.tactic.needs_backend) and entry.tactic.is_ready():
-                yield entry
+    def _candidates(self) -> list[Entry]:
+        ready = [entry for entry in self._entries if entry.tactic.is_ready()]
+        return [entry for entry in ready if entry.tactic.is_leading()] or ready
 
     def _gap(self, tactic: Tactic) -> _Gap:
         board = self._bench.board

@@ -172,6 +172,7 @@ def test_cores_go_on_once_they_have_merged_into_one_term():
     board.is_improved_by = lambda solution: False
     bench = Workbench(model, board, 0, lambda: Kernel(model, lazy.encode(problem, "auto"), 0))
     cores = Cores(bench, lambda: as_weighted_sum(problem, board.cost))
+    cores.delay = 0
     for _ in range(20):
         if cores.is_ready():
             list(cores.turn(200_000))

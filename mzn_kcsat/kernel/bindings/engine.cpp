@@ -242,6 +242,7 @@ void bind_engine(nb::module_& module) {
         .def("core", [](Engine& self) { return self.solver().core(); })
         .def("core_needs_range", [](Engine& self) { return self.solver().core_needs_range(); })
         .def("conflicts", [](Engine& self) { return self.solver().statistics().conflicts; })
+        .def("learnt_worth", [](Engine& self) { return self.solver().statistics().learnt_worth; })
         .def("work", [](Engine& self) { return self.solver().state().work(); });
 }
 

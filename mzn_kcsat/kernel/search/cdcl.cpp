@@ -1,5 +1,7 @@
 #include "search/cdcl.hpp"
 
+#include <cmath>
+
 namespace kcsat {
 
 namespace {
@@ -249,6 +251,7 @@ void Cdcl::handle_conflict() {
                                : analyser_.first_uip(conflict_, strategy_.minimise);
     if (nogood.backjump_level + 1 < state_.level()) ++statistics_.backjumps;
     bump_involved();
+    statistics_.learnt_worth += std::ldexp(1.0, -static_cast<int>(nogood.glue));
     if (member_) member_->offer(nogood.atoms, nogood.glue);
     learn(nogood, nogood.glue);
     if (restarts_.on_conflict(nogood.glue)) {

@@ -51,6 +51,7 @@ struct Statistics {
     std::uint64_t backjumps = 0;
     std::uint64_t shared = 0;  // nogoods taken from other solvers
     Index peak_depth = 0;
+    double learnt_worth = 0;  // each learnt clause adds 2^-glue
 };
 
 class Cdcl {

@@ -41,6 +41,7 @@ class _Limit(NamedTuple):
 
 class Cores(Tactic):
     name = "cores"
+    delay = 1  # it waits only for the sake of its own kernel
 
     def __init__(self, bench: Workbench, objective: Callable[[], WeightedSum]) -> None:
         super().__init__(bench)
@@ -54,7 +55,7 @@ class Cores(Tactic):
         self._waiting: set[int] = set()
 
     def is_ready(self) -> bool:
-        return self.board.best is not None and self._weights != {}
+        return self.board.best is not None and self._weights != {} and self.has_waited(0.25)
 
     def promise(self) -> float:
         return 1 if self._floor is None else 1 + self.bench.promise_of(self._floor)

@@ -20,9 +20,13 @@ class Descent(Tactic):
         self._leaps = Leaps(bench)
         self._least_conflicts = _LEAST_CONFLICTS if dives_end else 0
 
+    def promise(self) -> float:
+        return self.bench.rivalry.factor(self.name)
+
     def turn(self, work: int) -> Turn:
         bench, board, backend = self.bench, self.board, self.bench.backend
-        end = bench.work() + work
+        started, worth = bench.work(), backend.learnt_worth()
+        end = started + work
         strategy = self._strategy
         is_improving = board.objective is not None and board.best is not None
         if strategy.phase is Phase.TARGET and is_improving:
@@ -39,6 +43,7 @@ class Descent(Tactic):
             step = yield from bench.attempt(max(end - bench.work(), work // 4))
             if step is Step.SOLUTION and before is not None:
                 self._leaps.follow(before - board.best_cost)
+        bench.rivalry.note(self.name, backend.learnt_worth() - worth, bench.work() - started)
 
     def _best_cost(self) -> int | None:
         return None if self.board.best_objective is None else self.board.best_cost

@@ -45,7 +45,7 @@ class Elimination(Tactic):
         self._figures: dict[str, int] = {}
 
     def is_ready(self) -> bool:
-        return not self._is_finished and self.bench.spent >= self.delay
+        return not self._is_finished and self.has_waited()
 
     def is_leading(self) -> bool:
         return self._needed is not None and self._needed <= self.bench.spent

@@ -35,10 +35,10 @@ _HOT_WANDERING, _COLD_WANDERING = 0.7, 0.25
 _MEMORY, _SECOND_CHOICE, _LEAST_PART = 0.6, 0.3, 0.1
 # A model is large if loading it into the kernel takes more work than this.
 _LARGE = 50_000_000
-_LOAD_PER_ITEM, _LOAD_PER_PAIR = 1400, 600
+_LOAD_PER_ITEM, _LOAD_PER_PAIR = 450, 600
 _DELAY = 30_000_000
-# On a large model the kernel waits this many times its loading, without and with a solution.
-_LEAD_WITHOUT_SOLUTION, _LEAD_WITH_SOLUTION, _LONGEST_LEAD = 0.25, 6, 1_500_000_000
+# On a large model the kernel waits until this part of its loading has passed without a success.
+_PATIENCE, _LONGEST_LEAD = 0.25, 200_000_000
 _PROMISE_ON_A_LARGE_MODEL = 2  # while nobody has a solution
 _PROMISE_WHILE_BEATEN = 5
 
@@ -76,14 +76,14 @@ class LocalSearch(Tactic):
 
     def is_leading(self) -> bool:
         """Whether the tactics that need the kernel should still wait for it."""
-        if self._is_finished or self._load_work < _LARGE or self.bench.loaded is not None:
+        if self._load_work < _LARGE or self.bench.loaded is not None:
             return False
-        lead = _LEAD_WITHOUT_SOLUTION if self.board.best is None else _LEAD_WITH_SOLUTION
         searched = 0 if self._kernel is None else self._kernel.work()
-        return searched < min(lead * self._load_work, _LONGEST_LEAD)
+        is_lively = searched - self._work_at_success < _PATIENCE * self._load_work
+        return is_lively and searched < min(self._load_work, _LONGEST_LEAD)
 
     def is_ready(self) -> bool:
-        return not self._is_finished and self.bench.work() >= self.delay
+        return not self._is_finished and self.has_waited(0.5 if self.board.best is None else 1)
 
     def work(self) -> int:
         return self._other_work + (0 if self._kernel is None else self._kernel.work())

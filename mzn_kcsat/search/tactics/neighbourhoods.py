@@ -17,6 +17,7 @@ from mzn_kcsat.search.workbench import Turn, Workbench
 
 _CONFLICTS = 40
 _GROWTH = 1.1
+_LEAST_PROMISE = 0.4
 _RESTARTS = Restarts(RestartKind.LUBY, 50)
 
 
@@ -45,6 +46,10 @@ class Neighbourhoods(Tactic):
 
     def is_ready(self) -> bool:
         return self.board.best is not None and len(self._decisions) > 2
+
+    def promise(self) -> float:
+        """Low once nobody has improved for long, since then only a proof may be left."""
+        return max(_LEAST_PROMISE, self.bench.freshness())
 
     def turn(self, work: int) -> Turn:
         bench, backend, rng = self.bench, self.bench.backend, self.bench.random

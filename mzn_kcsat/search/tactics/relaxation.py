@@ -32,6 +32,7 @@ _DIVE_CONFLICTS = 30
 _LONGEST_DIVE, _LONGEST_DIVE_WITHOUT_COST = 20, 1  # in turns
 _FIRST_CREDIT, _FIRST_CREDIT_WITHOUT_COST = 3, 1
 _WORK_THAT_HALVES_CREDIT = 15_000_000
+_WORK_THAT_HALVES_HOPE = 60_000_000  # of a first solution
 
 
 class Relaxation(Tactic):
@@ -70,7 +71,9 @@ class Relaxation(Tactic):
             credit = 0
         if self._cost is None or bound is None or bound <= bench.first_floor:
             return credit
-        return max(credit, 1 if self.board.best is None else bench.promise_of(bound))
+        if self.board.best is None:
+            return max(credit, 1 / (1 + self._turns_work / _WORK_THAT_HALVES_HOPE))
+        return max(credit, bench.promise_of(bound))
 
     def turn(self, work: int) -> Turn:
         bench, board, kernel = self.bench, self.board, self.bench.kernel

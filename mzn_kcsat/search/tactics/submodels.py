@@ -58,7 +58,7 @@ class Submodels(Tactic):
         self._work = self._work_at_success = 0
 
     def is_ready(self) -> bool:
-        is_due = self.board.best is not None and self.bench.work() >= self.delay
+        is_due = self.board.best is not None and self.has_waited()
         return is_due and len(self._regions.decisions) > 2
 
     def work(self) -> int:

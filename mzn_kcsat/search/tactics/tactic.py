@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 
 from mzn_kcsat.search.workbench import Turn, Workbench
 
+_LOADS_TO_WAIT = 2
+
 
 class Tactic(ABC):
     name = ""  # the origin of its entries on the board
@@ -22,8 +24,14 @@ class Tactic(ABC):
     def is_ready(self) -> bool:
         return True
 
+    def has_waited(self, part: float = 1) -> bool:
+        """For this part of its delay. A model that was slow to load is slow to set up again."""
+        bench = self.bench
+        loading = bench.loaded.load_work if self.delay and bench.loaded is not None else 0
+        return bench.spent >= part * (self.delay + _LOADS_TO_WAIT * loading)
+
     def is_leading(self) -> bool:
-        """If so, the tactics that need the back end wait, which puts off its loading."""
+        """If so, the other tactics wait. That can put off the loading of the back end."""
         return False
 
     def promise(self) -> float:
