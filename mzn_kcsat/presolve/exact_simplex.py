@@ -8,32 +8,40 @@ linear-arithmetic solver for DPLL(T)", 2006). Always choosing the lowest variabl
 
 from collections.abc import Mapping
 from fractions import Fraction
+from math import inf
 
 from mzn_kcsat.presolve.integer_systems import OutOfBudgetError
 
 UP, DOWN = 1, -1
 
+Number = int | Fraction
+
 
 class ExactSimplex:
-    """Variables are named by any numbers. Add them and all rows before asking anything."""
+    """Add all variables and rows before asking anything. The sum of row r is the variable ~r."""
 
-    def __init__(self, budget: int) -> None:
+    def __init__(self, budget: float = inf) -> None:
         """The budget counts operations on fractions."""
         self._budget = budget
-        self._limits: dict[tuple[int, int], int] = {}  # by variable and direction
-        self._values: dict[int, Fraction] = {}
+        self._limits: dict[tuple[int, int], Number] = {}  # by variable and direction
         self._rows: dict[int, dict[int, Fraction]] = {}
+        self.values: dict[int, Fraction] = {}
+        # If there is no point: a factor for each of some rows, such that their sum cannot be met
+        # within the bounds. A positive one is for the row's high end.
+        self.refutation: dict[int, Fraction] = {}
 
-    def add_variable(self, x: int, low: int | None, high: int | None) -> None:
+    def add_variable(self, x: int, low: Number | None, high: Number | None) -> None:
         ends = {(x, way): end for way, end in ((DOWN, low), (UP, high)) if end is not None}
         self._limits |= ends
-        self._values[x] = Fraction(next(iter(ends.values()), 0))
+        self.values[x] = Fraction(next(iter(ends.values()), 0))
 
-    def define(self, x: int, terms: Mapping[int, int]) -> None:
-        """Make a variable the sum of others, which must not be defined themselves."""
+    def add_row(
+        self, number: int, terms: Mapping[int, Number], low: Number | None, high: Number | None
+    ) -> None:
         self._spend(len(terms))
-        self._rows[x] = {y: Fraction(a) for y, a in terms.items()}
-        self._values[x] = sum((a * self._values[y] for y, a in terms.items()), Fraction())
+        self.add_variable(~number, low, high)
+        self._rows[~number] = {y: Fraction(a) for y, a in terms.items()}
+        self.values[~number] = sum((a * self.values[y] for y, a in terms.items()), Fraction())
 
     def find_point(self) -> bool:
         """False if there is none."""
@@ -44,8 +52,10 @@ class ExactSimplex:
                 return True
             x, way = first
             if (lever := self._lever(x, -way)) is None:
+                equation = self._rows[x] | {x: Fraction(-1)}
+                self.refutation = {~y: -way * a for y, a in equation.items() if y < 0}
                 return False
-            self._move(lever[0], (self._limits[first] - self._values[x]) / self._rows[x][lever[0]])
+            self._move(lever[0], (self._limits[first] - self.values[x]) / self._rows[x][lever[0]])
             self._pivot(x, lever[0])
 
     def extreme(self, x: int, way: int) -> Fraction | None:
@@ -56,7 +66,7 @@ class ExactSimplex:
             rates |= {z: heading * row[y] for z, row in self._rows.items() if y in row}
             self._spend(len(self._rows))
             stops = [
-                ((limit - self._values[z]) / rate, z)
+                ((limit - self.values[z]) / rate, z)
                 for z, rate in rates.items()
                 if (limit := self._limits.get((z, UP if rate > 0 else DOWN))) is not None
             ]
@@ -66,24 +76,24 @@ class ExactSimplex:
             self._move(y, heading * distance)
             if stopped != y:
                 self._pivot(stopped, y)
-        return self._values[x]
+        return self.values[x]
 
     def _is_beyond(self, x: int, way: int) -> bool:
-        return (x, way) in self._limits and way * (self._values[x] - self._limits[x, way]) > 0
+        return (x, way) in self._limits and way * (self.values[x] - self._limits[x, way]) > 0
 
     def _lever(self, x: int, way: int) -> tuple[int, int] | None:
         """A variable that is free to move so that x goes one way, and its own way."""
         row = self._rows.get(x, {x: Fraction(1)})
         levers = ((y, way if a > 0 else -way) for y, a in row.items())
         return min(
-            (at for at in levers if self._limits.get(at) != self._values[at[0]]), default=None
+            (at for at in levers if self._limits.get(at) != self.values[at[0]]), default=None
         )
 
     def _move(self, x: int, change: Fraction) -> None:
-        self._values[x] += change
+        self.values[x] += change
         for y, row in self._rows.items():
             if x in row:
-                self._values[y] += change * row[x]
+                self.values[y] += change * row[x]
 
     def _pivot(self, leaving: int, entering: int) -> None:
         old = self._rows.pop(leaving)

@@ -45,7 +45,7 @@ def implied_by_relaxation(problem: Presolved) -> list[Constraint] | None:
 
 
 def _relaxation(problem: Presolved) -> tuple[ExactSimplex, list[int]]:
-    """Over the constraints on unbounded variables. The sum of row number r is variable ~r."""
+    """Over the constraints on unbounded variables."""
     simplex, variables, count = ExactSimplex(_BUDGET), dict[int, None](), 0
     unbounded = {x for x, domain in enumerate(problem.domains) if not domain.is_bounded}
     for c in problem.constraints:
@@ -57,8 +57,7 @@ def _relaxation(problem: Presolved) -> tuple[ExactSimplex, list[int]]:
                 variables[x] = None
                 ends = (problem.domains[x].min, problem.domains[x].max)
                 simplex.add_variable(x, *[None if abs(end) == INFINITY else end for end in ends])
-            simplex.add_variable(~count, constant if is_equation else None, constant)
-            simplex.define(~count, terms)
+            simplex.add_row(count, terms, constant if is_equation else None, constant)
             count += 1
     return simplex, sorted(variables)
 
