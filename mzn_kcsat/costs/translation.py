@@ -10,12 +10,14 @@ from math import prod
 
 from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.all_different_except import AllDifferentExcept
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Parity
+from mzn_kcsat.constraints.basic import EQUAL, Clause, Linear, Member, Parity
+from mzn_kcsat.constraints.basic.sums import solutions_of_unary
 from mzn_kcsat.constraints.division import Quotient, Remainder
 from mzn_kcsat.constraints.element import Element, Lookup
 from mzn_kcsat.constraints.extremum import Absolute, Extremum
 from mzn_kcsat.constraints.functions import Function, Operation
 from mzn_kcsat.constraints.lattice import Lattice
+from mzn_kcsat.constraints.power import Power
 from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.constraints.regular import Regular
 from mzn_kcsat.constraints.table import Table
@@ -29,15 +31,16 @@ from mzn_kcsat.costs.nodes import (
     folded,
     weighted_sum,
 )
-from mzn_kcsat.costs.objective import with_tight_objective
+from mzn_kcsat.costs.objective import LeastSlack, with_tight_objective
+from mzn_kcsat.costs.sums import SharedSums
 from mzn_kcsat.model.constraint import TRUE, Condition, Constraint, variable_of
-from mzn_kcsat.model.domain import BOOLEAN, INFINITY, Domain, hull, interval
+from mzn_kcsat.model.domain import BOOLEAN, Domain, hull, interval
 from mzn_kcsat.presolve.definitions import Definitions
 from mzn_kcsat.presolve.simplify import Presolved
 
 _OPERATIONS = {Product: Op.TIMES, Quotient: Op.QUOTIENT, Remainder: Op.REMAINDER}
 _CONDITIONS = (Linear, Clause, Parity, Member)
-_FUNCTIONS = (Lookup, Element, Extremum, Absolute, *_OPERATIONS)
+_FUNCTIONS = (Lookup, Element, Extremum, Absolute, Power, *_OPERATIONS)
 _KNOWN = {*_CONDITIONS, *_FUNCTIONS, Table, Regular}
 # Any other constraint is tried on each assignment of its variables.
 _MOST_TRIED = 5000
@@ -93,6 +96,8 @@ class Translation:
         self.lists: list[Sequence[int]] = []
         self._list_numbers: dict[int, int] = {}
         self._literals: dict[int, Node] = {}
+        self._powers: dict[tuple[object, ...], list[int]] = {}
+        self._sums = SharedSums(self._add)
         definitions = Definitions(problem)
         definitions.finish(favoured, None if cost is None else variable_of(cost))
         self.decisions = sorted(definitions.decisions)
@@ -156,12 +161,10 @@ class Translation:
         return node
 
     def _test(self, c: Constraint) -> tuple[Node, Domain]:
-        """A new node, and the values that it has exactly if a condition is met."""
+        """A node, and the values that it has exactly if a condition is met."""
         if type(c) is Linear:
-            node = weighted_sum(c.coefficients, self._nodes_of(c.variables), -c.constant)
-            if c.relation is AT_MOST:
-                return self._add(node), interval(-INFINITY, 0)
-            return self._add(node), _ZERO if c.relation is EQUAL else _NOT_ZERO
+            sign, node = self._sums.node_for(c.coefficients, self._nodes_of(c.variables))
+            return node, solutions_of_unary(sign, c.relation, c.constant)
         if type(c) is Member:
             return self._add(weighted_sum((1,), (self._node_of(c.variable),), 0)), c.allowed
         assert isinstance(c, Clause | Parity)
@@ -180,11 +183,31 @@ class Translation:
             node = Node(Op.LOOKUP, (self._node_of(c.index),), (self._list(c.entries),), domain)
         elif type(c) is Absolute:
             node = Node(Op.ABSOLUTE, (self._node_of(c.argument),), (), domain)
+        elif type(c) is Power:
+            data = (self._list(self._power_rows(c)), 3, 2)
+            node = Node(Op.ROWS, self._nodes_of((c.left, c.right)), data, domain)
         elif isinstance(c, Operation):
             node = Node(_OPERATIONS[type(c)], self._nodes_of((c.left, c.right)), (), domain)
         else:
             raise NoNetworkError("it takes the extremum of nothing")
         return self._add(node)
+
+    def _power_rows(self, c: Power) -> list[int]:
+        bases, exponents = self._domains[c.left], self._domains[c.right]
+        if (key := (bases.ranges, exponents.ranges)) not in self._powers:
+            if bases.size * exponents.size > _MOST_TRIED:
+                raise NoNetworkError("a power has too many values")
+            rows = ((x, y, c.apply(x, y)) for x, y in product(bases, exponents))
+            fitting = ((x, y, z) for x, y, z in rows if z is not None and abs(z) < MOST_MAGNITUDE)
+            self._powers[key] = [v for row in fitting for v in row]
+        return self._powers[key]
+
+    def _slack(self, c: LeastSlack) -> Node:
+        floors = [self._constant(c.least)]
+        for weights, variables, constant in c.floors:
+            floors.append(self._add(weighted_sum(weights, self._nodes_of(variables), constant)))
+        greatest = self._add(folded(Op.GREATEST, floors))
+        return self._add(weighted_sum((c.sign,), (greatest,), 0))
 
     def _element(self, c: Element) -> Node:
         """Each link of a chain takes one option, if the index names it."""
@@ -216,7 +239,9 @@ class Translation:
             sign = weights.pop(variables.index(x))
             variables.remove(x)
             weights = [-sign * weight for weight in weights]
-            return self._add(weighted_sum(weights, self._nodes_of(variables), sign * c.constant))
+            return self._sums.defined(weights, self._nodes_of(variables), sign * c.constant)
+        if type(c) is LeastSlack:
+            return self._slack(c)
         if isinstance(c, _CONDITIONS) and x == variable_of(c.control):
             node, allowed = self._test(c)
             return self._is_in(node, allowed if c.control >= 0 else allowed.complement())
@@ -233,6 +258,8 @@ class Translation:
             self._require_condition(c)
         elif isinstance(c, _FUNCTIONS):
             self._within(self._difference(self._function(c), self._node_of(c.result)), _ZERO)
+        elif type(c) is LeastSlack:
+            self._within(self._difference(self._slack(c), self._node_of(c.variable)), _ZERO)
         elif isinstance(c, Table):
             self._rows(c.variables, c.cells, None)
         elif type(c) is Regular:
