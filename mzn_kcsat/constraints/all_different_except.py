@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.all_different import AllDifferent, allow_each_value_once
 from mzn_kcsat.constraints.basic import UNEQUAL
 from mzn_kcsat.constraints.predicates import predicate
 from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder, RowBuilder
-from mzn_kcsat.model.constraint import TRUE, Assignment, Constraint
+from mzn_kcsat.model.constraint import Assignment, Constraint
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.system.limits import MAX_VALUE
@@ -47,16 +47,7 @@ class AllDifferentExcept(Constraint):
             context.record("distinct_except", self.variables, self._free_ends())
             return
         context.use_values_of(self.variables)
-        takers = defaultdict(list)
-        for x, values in counted:
-            for value in values:
-                takers[value].append(x)
-        for value, rivals in takers.items():
-            if len(rivals) > 1:
-                literals = [context.equals(x, value) for x in rivals]
-                weights = [1 if literal >= 0 else -1 for literal in literals]
-                booleans = [max(literal, ~literal) for literal in literals]
-                context.linear(TRUE, 1, weights, booleans, 1 - weights.count(-1))
+        allow_each_value_once(context, counted)
 
     def relax(self, rows: RowBuilder) -> None:
         takers = defaultdict(list)

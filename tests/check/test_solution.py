@@ -12,6 +12,7 @@ X = "[a, b, c, d]"
 GRAPH = "[1, 2, 3, 1], [2, 3, 1, 3], [p, q, r, s], [t, true, u], 1"
 CALLS = [
     f"all_different({X})",
+    f"all_different_reif({X}, p)",
     f"all_different_except({X}, {{0, 3}})",
     "table_int([a, b], [1, 2, 0, 0, 3, 1])",
     "table_bool([p, q], [true, false, false, false])",

@@ -70,3 +70,10 @@ def test_mixed_models(batch, encoding):
         model.objective = x, maximise = Objective(rng.randrange(len(model.domains)), seed % 3 == 0)
         best = (max if maximise else min)((values[x] for values in expected), default=None)
         assert optimum(model, **settings) == best, seed
+
+
+def test_a_repeat_among_many_variables_is_looked_up(monkeypatch):
+    monkeypatch.setattr("mzn_kcsat.constraints.all_different._MOST_PAIRED", 1)
+    for seed in range(60):
+        model = model_with("all_different_if", seed)
+        assert solve_all(model, seed=seed, check_explanations=True) == brute_force(model), seed

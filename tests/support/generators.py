@@ -4,7 +4,7 @@ import random
 from math import prod
 
 from mzn_kcsat.constraints import basic as basic
-from mzn_kcsat.constraints.all_different import AllDifferent
+from mzn_kcsat.constraints.all_different import AllDifferent, AllDifferentIf
 from mzn_kcsat.constraints.all_different_except import AllDifferentExcept
 from mzn_kcsat.constraints.basic import Relation
 from mzn_kcsat.constraints.circuit import Circuit
@@ -258,6 +258,7 @@ KINDS = {
     "remainder": _operation(Remainder, -4, 5),
     "power": _operation(Power, -30, 30),
     "all_different": lambda g: AllDifferent(g.integers(0, 6, 0, 4)),
+    "all_different_if": lambda g: AllDifferentIf(g.integers(0, 5, 0, 4), *g.control()),
     "all_different_except": lambda g: AllDifferentExcept(g.integers(0, 6, 0, 4), g.domain(-2, 1)),
     "table": _table,
     "regular": _regular,

@@ -51,7 +51,7 @@ def encode_hidden_all_differents(context: Context) -> None:
 
 
 def find_conditional_all_differents(context: Context) -> None:
-    """MiniZinc states `b -> all_different(x)` pair by pair, and so do many modellers."""
+    """A short `b -> all_different(x)` comes pair by pair, and so do many by hand."""
     resolve, constraints = context.resolve, context.problem.constraints
     unequal = {
         resolve(~c.control if c.relation is EQUAL else c.control): c.variables
@@ -68,8 +68,10 @@ def find_conditional_all_differents(context: Context) -> None:
                     implied[resolve(condition)].append(pair)
     for condition, pairs in implied.items():
         if len(pairs) >= _FEWEST_PAIRS:
-            cliques = _cliques(_neighbours(context, pairs))
-            context.distinct_sets += [(None, condition, clique) for clique in cliques]
+            for clique in _cliques(_neighbours(context, pairs)):
+                context.distinct_sets.append((None, condition, clique))
+                if all(context.domains[x].is_bounded for x in clique):
+                    context.record("distinct_bounds_if", True, condition, clique)
 
 
 def _implications(c: Clause) -> Iterator[tuple[int, int]]:

@@ -18,11 +18,12 @@ constexpr std::size_t kLargePermutation = 500;
 
 // Hall intervals (Puget, AAAI 1998). By rising upper bound, each variable takes the least free
 // value from its lower bound on. A run of taken values that ends at the current upper bound is
-// full.
+// full. Bounds consistency alone is enough to enforce the constraint. If something else enforces
+// it too, this is `optional` and runs less often while it finds nothing.
 class HallIntervals final : public Propagator {
 public:
-    HallIntervals(const std::vector<IntVar>& variables, bool optional)
-        : Propagator(Priority::Global), optional_(optional) {
+    HallIntervals(const std::vector<IntVar>& variables, bool optional, Lit control)
+        : Propagator(Priority::Global), control_(control), optional_(optional) {
         for (const IntVar x : variables) {
             sides_[0].push_back({x, 0, 0});
             sides_[1].push_back({-x, 0, 0});
@@ -31,15 +32,17 @@ public:
 
     void subscribe(Network& network) override {
         for (const Entry& entry : sides_[0]) network.watch_bounds(entry.x, *this);
+        if (control_ != kTrue) network.watch(control_, *this);
     }
     bool propagate(State& state) override {
+        if (!state.is_true(control_)) return true;
         const auto both = [&] { return sweep(state, sides_[0]) && sweep(state, sides_[1]); };
         return optional_ ? backoff_.run(state, both) : both();
     }
     bool holds(const Assignment& values) const override {
         std::set<Wide> taken;
         for (const Entry& entry : sides_[0]) taken.insert(values[entry.x]);
-        return taken.size() == sides_[0].size();
+        return !values[control_] || taken.size() == sides_[0].size();
     }
 
 private:
@@ -91,9 +94,10 @@ private:
         return *run;
     }
 
-    static bool push_past(State& state, const std::vector<Entry>& entries, std::size_t pushed,
-                          Range hall) {
+    bool push_past(State& state, const std::vector<Entry>& entries, std::size_t pushed,
+                   Range hall) const {
         Explanation why(state);
+        why.literal(control_);
         for (std::size_t at = 0; at < pushed; ++at) {
             const Entry& inside = entries[at];
             if (inside.low < hall.low || inside.high > hall.high) continue;
@@ -107,6 +111,7 @@ private:
     std::array<std::vector<Entry>, 2> sides_;
     std::vector<Range> taken_;
     std::vector<Range> full_;
+    Lit control_;
     bool optional_;
     Backoff backoff_;
 };
@@ -136,24 +141,26 @@ void post_distinct_values(Network& network, const std::vector<IntVar>& variables
     }
 }
 
-// Bounds consistency, which alone is enough to enforce the constraint. If something else enforces
-// it too, it is `optional` and runs less often while it finds nothing.
-void post_distinct_bounds(Network& network, const std::vector<IntVar>& variables, bool optional) {
-    network.post<HallIntervals>(variables, optional);
-}
-
 void read_distinct_values(Record& record) {
     post_distinct_values(record.network(), record.integers());
 }
 
 void read_distinct_bounds(Record& record) {
     const bool optional = record.flag();
-    post_distinct_bounds(record.network(), record.integers(), optional);
+    record.network().post<HallIntervals>(record.integers(), optional, kTrue);
+}
+
+void read_distinct_bounds_if(Record& record) {
+    const bool optional = record.flag();
+    const Lit control = record.literal();
+    record.network().post<HallIntervals>(record.integers(), optional, control);
 }
 
 const RecordKind kDistinctValues{"distinct_values", "[variables]", read_distinct_values};
 const RecordKind kDistinctBounds{"distinct_bounds", "is_optional [variables]",
                                  read_distinct_bounds};
+const RecordKind kDistinctBoundsIf{"distinct_bounds_if", "is_optional control [variables]",
+                                   read_distinct_bounds_if};
 
 }  // namespace
 }  // namespace kcsat
