@@ -47,6 +47,8 @@ def read_plain_arguments(words: Sequence[str]) -> tuple[str, Settings] | None:
 def _plain_value(option: Option, word: str) -> str | float | None:
     if option.choices:
         return word if word in option.choices else None
+    if option.field == "time_limit" and word.startswith("-") and word[1:].isdecimal():
+        return 1  # what MiniZinc passes on when flattening took more than all the time
     if option.placeholder in READERS:
         try:
             return READERS[option.placeholder](word)

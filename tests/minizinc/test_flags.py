@@ -152,3 +152,9 @@ def test_a_plain_run_imports_nothing_heavy(tmp_path):
 def test_generated_files_are_up_to_date():
     for path, text in generated_files(CHECKOUT).items():
         assert path.read_text() == text, "run python -m mzn_kcsat.cli.configuration"
+
+
+def test_a_time_limit_that_flattening_overran_ends_the_search_at_once():
+    from mzn_kcsat.cli.fzn import read_plain_arguments
+
+    assert read_plain_arguments(["-t", "-15", "m.fzn"])[1].time_limit == 1
