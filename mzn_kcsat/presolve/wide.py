@@ -4,6 +4,7 @@ from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.presolve.equations import MODEST, implied_by_equations
 from mzn_kcsat.presolve.ranges import bound_by_cases, infer_again, unbounded_in
+from mzn_kcsat.presolve.residues import is_refuted_by_residues
 from mzn_kcsat.presolve.simplify import Presolved, presolve
 
 # Propagators cope with unbounded integers, so bounding them is worth little time.
@@ -12,6 +13,8 @@ _CASE_BUDGET = 10_000
 
 def presolve_wide(problem: Presolved) -> Presolved | None:
     """Return None if the problem turns out to have no solution."""
+    if is_refuted_by_residues(problem):
+        return None
     solved = _with(problem, implied_by_equations(problem))
     return solved and _bounded(solved)
 

@@ -32,6 +32,7 @@ from mzn_kcsat.search.planning import make_plan
 from mzn_kcsat.search.scheduler import Scheduler
 from mzn_kcsat.search.status import Status
 from mzn_kcsat.search.workbench import Workbench
+from mzn_kcsat.system.limits import MAX_VALUE
 
 if TYPE_CHECKING:
     from mzn_kcsat.search.threads.team import Threads
@@ -104,7 +105,7 @@ class Solver:
         self._begin(())
 
     def _begin(self, assumptions: Sequence[Ceiling]) -> None:
-        further = self._further(assumptions)
+        self._in_force = further = self._further(assumptions)
         most = self.settings.most_solutions(self.model.objective is not None)
         self.board = Board(partial(_check_also, self._check, further), self.model.objective, most)
         self.patience = Patience(self.settings, self.board, self.model)
@@ -262,7 +263,11 @@ class Solver:
     def _drive(
         self, team: Scheduler | Threads, board: Board, work: float
     ) -> Generator[array[int], None, None]:
+        next_look = 1  # for a ray, in solutions
         for _ in team.search():
+            if board.solution_count >= next_look:
+                next_look = 2 * board.solution_count
+                self._look_for_ray(board)
             self._statistics = self._statistics | team.statistics()
             self.work = team.work()
             if self.on_step is not None:
@@ -274,6 +279,16 @@ class Solver:
             if self.patience.has_run_out():
                 return
             self._brake.check_in()
+
+    def _look_for_ray(self, board: Board) -> None:
+        model, best = self.model, board.best
+        if model.objective is None or best is None or board.floor > -MAX_VALUE:
+            return
+        if model.is_continuous or not model.domains[model.objective.variable].is_bounded:
+            from mzn_kcsat.presolve.rays import improving_ray
+
+            if improving_ray(model, self._in_force, best) is not None:
+                board.exhaust(Exhaustion.UNBOUNDED)
 
     def _news(self, board: Board) -> Generator[array[int], None, None]:
         # Threads may post as fast as this is read, and the caller must get to look at its limits.
@@ -340,6 +355,8 @@ class Solver:
     def _conclude(self, board: Board, given_count: int) -> Generator[array[int], None, None]:
         # A thread may have posted more while it was being stopped.
         yield from self._news(board)
+        if board.exhaustion is Exhaustion.IN_RANGE:
+            self._look_for_ray(board)
         if board.exhaustion is Exhaustion.IN_RANGE and _leaves_nothing_beyond(self.model, board):
             board.exhaust()
         if board.exhaustion is Exhaustion.IN_RANGE:

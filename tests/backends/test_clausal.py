@@ -17,6 +17,7 @@ from mzn_kcsat.model.domain import INTEGERS, Domain
 from mzn_kcsat.model.guidance import Guidance
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve import rays
 from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search import lineup
 from mzn_kcsat.search.plan import Plan
@@ -139,7 +140,10 @@ def test_attempts_that_give_up_lose_no_solution(engine):
         ([[-4, -3], [3, 1], [3, -1], [-3, 2], [-3, -2]], False, Status.UNSATISFIABLE, None),
     ],
 )
-def test_the_range_weakens_a_verdict_only_if_needed(engine, clauses, maximise, status, objective):
+def test_the_range_weakens_a_verdict_only_if_needed(
+    engine, clauses, maximise, status, objective, monkeypatch
+):
+    monkeypatch.setattr(rays, "improving_ray", lambda *_: None)  # the model lacks the clauses
     encoding = BinaryNumber(3, clauses)
     encoding.range_assumption = 4
     encoding.model.domains[1] = INTEGERS

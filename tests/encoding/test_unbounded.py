@@ -67,7 +67,7 @@ def test_solutions_are_not_repeated_in_a_wider_range():
 @pytest.mark.parametrize(
     ("text", "status"),
     [
-        ("constraint int_le(0, x); solve maximize x;", Status.SATISFIED),
+        (f"var 1..4: y; constraint int_times({2**62}, y, x); solve maximize y;", Status.SATISFIED),
         ("var int: y; constraint int_lt(x, y); constraint int_lt(y, x); solve satisfy;", None),
     ],
 )

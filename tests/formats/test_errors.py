@@ -231,7 +231,8 @@ def test_messages_name_the_modellers_variable(items, message):
 
 def test_an_unbounded_variable_is_named_from_its_path(tmp_path):
     (tmp_path / "m.fzn").write_text(
-        f"var int: X_INTRODUCED_4_ :: {PATH.format('load')}; solve maximize X_INTRODUCED_4_;"
+        f"var int: X_INTRODUCED_4_ :: {PATH.format('load')};"
+        f"constraint int_times({2**62}, 4, X_INTRODUCED_4_); solve satisfy;"
     )
     assert "declare bounds for element 2 of load" in run(FZN_KCSAT, tmp_path / "m.fzn").stderr
 

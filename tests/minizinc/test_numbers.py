@@ -54,7 +54,7 @@ def test_proven_count(constraint, count):
 @pytest.mark.parametrize(
     "model",
     [
-        "constraint wide >= 10; solve maximize wide;",
+        "constraint wide >= 10; solve maximize wide * wide;",
         "constraint int_times(4294967296, 4294967296, wide); solve satisfy;",
         "var 0..70: n; constraint int_pow(2, n, wide); solve maximize n;",
         "var 3037000500..3037000501: n; constraint int_times(n, n, wide); solve satisfy;",
@@ -65,6 +65,28 @@ def test_no_claim_that_rests_on_64_bits(model):
     assert done.returncode == 0
     assert Answer.from_output(done.stdout).verdict in ("", "=====UNKNOWN=====")
     assert "declare bounds for wide" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "constraint x >= 0 /\\ y >= 0 /\\ x - y <= 3; solve maximize 2 * x + y;",
+        "var 1..3: k; constraint 3 * x = 7 * y + k /\\ (k = 1 \\/ x > 5); solve minimize x;",
+        "var float: f; constraint f >= 0.5 /\\ f <= 1.5 * x; solve maximize f;",
+    ],
+)
+def test_an_unbounded_objective_is_reported(model):
+    assert solve(f"var int: x; var int: y; {model}").stdout.endswith("=====UNBOUNDED=====\n")
+
+
+@pytest.mark.parametrize(
+    ("choice", "constraint", "first"),
+    [("min", "x + y = 10", 0), ("max", "x - y = 10", 0), ("min", "x = y /\\ x < -5", -12)],
+)
+def test_annotated_search_starts_an_open_end_near_zero(choice, constraint, first):
+    search = f"int_search([x, y], input_order, indomain_{choice})"
+    done = solve(f"var int: x; var int: y; constraint {constraint}; solve :: {search} satisfy;")
+    assert done.stdout.startswith(f"x = {first};")
 
 
 def test_a_product_of_continuous_variables_is_refused_by_name():

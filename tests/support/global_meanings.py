@@ -281,6 +281,18 @@ def _alternative(draw):
     return Call("alternative", (*span, *_tasks(draw, True, 0)[:2]), meaning)
 
 
+@calls(span=())
+def _span(draw):
+    def meaning(start, duration, starts, durations):
+        tasks = [(s, s + d) for s, d in zip(starts, durations, strict=True) if s is not None]
+        if not tasks:
+            return (start, duration) == (None, 0)
+        return start == min(tasks)[0] and start + duration == max(end for _, end in tasks)
+
+    whole = draw.integer(0, 2), draw.integer(0, 3)
+    return Call("span", (*whole, *_tasks(draw, True, 0)[:2]), meaning)
+
+
 @calls(diffn=("",), diffn_nonstrict=("_nonstrict",))
 def _diffn(nonstrict, draw):
     def meaning(*sides):

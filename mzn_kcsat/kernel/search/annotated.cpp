@@ -11,6 +11,16 @@ constexpr Wide kMostListed = 4096;
 // Value literals are made up to this total. Failing that, only for a few values around the middle.
 constexpr Wide kMostValueLiterals = 1 << 20;
 constexpr int kLiteralsAroundMiddle = 16;
+// A bound beyond this, on a side that the model leaves open, comes from the assumed range.
+constexpr Value kFar = Value{1} << 31;
+
+// An integer without a lower bound has no least value, so its search starts near zero instead, and
+// goes twice as far each time that fails.
+std::optional<Atom> stay_near_zero(const State& state, IntVar x) {
+    const Wide near = std::min<Wide>(0, 2 * Wide{state.ub(x)});
+    if (!state.is_open(x) || state.lb(x) > -kFar || state.lb(x) >= near) return std::nullopt;
+    return Atom::at_least(x, static_cast<Value>(near));
+}
 
 bool starts_in_the_centre(Choice choice) {
     return choice == Choice::Median || choice == Choice::Middle || choice == Choice::ExcludeMedian;
@@ -245,6 +255,10 @@ Atom AnnotatedSearch::choose(Choice choice, IntVar x) {
     if (choice == Choice::RandomSplit) {
         choice = random_.below(2) == 0 ? Choice::Split : Choice::ReverseSplit;
     }
+    const bool heads_down = choice == Choice::Min || choice == Choice::Split;
+    const bool heads_up = choice == Choice::Max || choice == Choice::ReverseSplit;
+    if (const auto near = heads_up ? std::nullopt : stay_near_zero(state_, x)) return *near;
+    if (const auto near = heads_down ? std::nullopt : stay_near_zero(state_, -x)) return *near;
     switch (choice) {
         case Choice::Min: return Atom::at_most(x, low);
         case Choice::Max: return Atom::at_least(x, high);

@@ -264,12 +264,16 @@ class Benders(Tactic):
             self._cost_bounds.append(inequality)
             most = greatest(self._problem, {x: -a for x, a in inequality.terms.items()})
             if most is not None and not inequality.excesses:
-                floor = math.nextafter(float(-most - inequality.bound), -math.inf)
-                self.board.raise_floor(packed(floor), self.name)
+                self._raise_floor(-most - inequality.bound)
         if self._ceiling is not None or not inequality.slope:
             cut = as_cut(self._problem, inequality, self._ceiling or Fraction(0), violator)
             if cut is not None:
                 self._master.add(cut)
+
+    def _raise_floor(self, floor: Fraction) -> None:
+        near = float(floor)
+        below = near if near <= floor else math.nextafter(near, -math.inf)
+        self.board.raise_floor(packed(below), self.name)
 
     def work(self) -> int:
         proposed = 0 if self._proposals is None else self._proposals.work

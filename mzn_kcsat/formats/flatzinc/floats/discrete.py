@@ -48,6 +48,7 @@ TABULATED |= {"float_ln": math.log, "float_pow": _power}
 class Discrete:
     def __init__(self, scaler: Scaler) -> None:
         self._scaler, self._model = scaler, scaler.model
+        self._arrays: dict[tuple[int, ...], tuple[object, tuple[list[int], Fraction, float]]] = {}
 
     def _sums(self, reals: Sequence[Real]) -> list[Affine]:
         return [self._scaler.sum_of([(1, real)]) for real in reals]
@@ -57,15 +58,18 @@ class Discrete:
         return constant(0)
 
     def element(self, index: int, options: Sequence[Real]) -> Real:
-        model, scaler, sums = self._model, self._scaler, self._sums(options)
-        if not sums:
+        model, scaler = self._model, self._scaler
+        if not options:
             return self._impossible()
-        if any(each.terms for each in sums):
-            variables, unit, error = scaler.aligned(sums)
+        if any(real.unit and scaler.domain(real.variable).size > 1 for real in options):
+            variables, unit, error = scaler.aligned(self._sums(options))
             result = model.new_variable(hull(map(scaler.domain, variables)))
             model.add(Element(index, variables, result))
         else:
-            entries, unit, error = scaler.numbers(sums)
+            # Many look-ups share one array, whose numbers are the very same objects.
+            if (key := tuple(map(id, options))) not in self._arrays:
+                self._arrays[key] = options, scaler.numbers(self._sums(options))
+            entries, unit, error = self._arrays[key][1]
             result = model.new_variable(Domain.of(entries))
             model.add(Lookup(index, entries, result))
         return Real(result, unit, error=error)
