@@ -120,4 +120,4 @@ def _optimisers(problem: Presolved, bench: Workbench, is_bounded: bool) -> list[
     if is_bounded:
         tactics.append(Cores(bench, objective))
     regions = Regions(bench.model, problem, objective, bench)
-    return [*tactics, Neighbourhoods(bench, regions), Submodels(bench, problem, regions)]
+    return [*tactics, Neighbourhoods(bench, problem, regions), Submodels(bench, problem, regions)]
