@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mzn_kcsat.costs.network import CostNetwork
     from mzn_kcsat.costs.translation import Translation
 
-_DELAY, _DELAY_PER_CONSTRAINT = 16_000_000, 8000
+_DELAY, _DELAY_PER_CONSTRAINT = 70_000_000, 8000
 _STEP = 3_000_000
 _WORK_PER_NODE, _WORK_PER_CELL = 2000, 3
 # The factor for its share of the work. Once it knows how much it needs, it is the greatest if

@@ -36,7 +36,7 @@ _MEMORY, _SECOND_CHOICE, _LEAST_PART = 0.6, 0.3, 0.1
 # A model is large if loading it into the kernel takes more work than this.
 _LARGE = 50_000_000
 _LOAD_PER_ITEM, _LOAD_PER_PAIR = 450, 600
-_DELAY = 30_000_000
+_DELAY = 100_000_000
 # On a large model the kernel waits until this part of its loading has passed without a success.
 _PATIENCE, _LONGEST_LEAD = 0.25, 200_000_000
 _PROMISE_ON_A_LARGE_MODEL = 2  # while nobody has a solution

@@ -2,7 +2,7 @@
 
 The values to keep are assumed, so the back end searches only the rest, and keeps what it learns.
 What goes free is chosen in several ways, and a way that has just paid is chosen more often. Each
-frees more after its neighbourhood was exhausted, and less after it was too hard. See also `keeping`.
+frees more after its neighbourhood was exhausted, and less after it was too hard.
 """
 
 from dataclasses import dataclass

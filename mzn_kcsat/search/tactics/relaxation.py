@@ -26,7 +26,7 @@ _STRATEGY = Strategy(Order.RELAXED, restarts=Restarts(RestartKind.LUBY, 100), re
 _MOST_NUMBERS = 600_000
 _WORK_PER_NUMBER = 50  # to write the rows
 # By default it waits for this much work, so that an easy model never pays for the rows.
-_DELAY, _DELAY_PER_CONSTRAINT = 8_000_000, 500
+_DELAY, _DELAY_WITHOUT_COST, _DELAY_PER_CONSTRAINT = 8_000_000, 50_000_000, 500
 # A dive has failed after this many conflicts without a solution.
 _DIVE_CONFLICTS = 30
 _LONGEST_DIVE, _LONGEST_DIVE_WITHOUT_COST = 20, 1  # in turns
@@ -41,8 +41,9 @@ class Relaxation(Tactic):
     def __init__(self, bench: Workbench, problem: Presolved) -> None:
         super().__init__(bench)
         self._problem = problem
-        self.delay = _DELAY + _DELAY_PER_CONSTRAINT * len(problem.constraints)
         self._cost = self._boundable_cost()
+        delay = _DELAY_WITHOUT_COST if self._cost is None else _DELAY
+        self.delay = delay + _DELAY_PER_CONSTRAINT * len(problem.constraints)
         self._has_started = False
         self._turns_work = 0
         self._fruitless = 0  # conflicts since it last found a solution

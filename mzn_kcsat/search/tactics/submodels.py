@@ -30,7 +30,7 @@ from mzn_kcsat.search.workbench import Turn, Workbench
 if TYPE_CHECKING:
     from mzn_kcsat.presolve.restriction import Restriction, Restrictor
 
-_DELAY = 100_000_000
+_DELAY = 250_000_000
 _WORK_PER_CONSTRAINT, _WORK_PER_MENTION, _WORK_PER_ROUND = 2500, 60, 300_000
 _LEAST_SEARCH = 2_000_000
 _FIRST_COUNT = 20
