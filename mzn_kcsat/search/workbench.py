@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Generator, Sequence
+from functools import partial
 from typing import TypeVar
 
 from mzn_kcsat.backends.base import STEP_WORK, Backend, Step
@@ -68,6 +69,11 @@ class Workbench:
     def once(self, name: str, make: Callable[[], _Made]) -> _Made:
         """Something that is only read. Of several threads, the first to ask makes it for all."""
         return make()
+
+    def annexe(self, name: str) -> Workbench:
+        """A workbench with a fresh kernel, for the tactic of this name alone."""
+        seed = self.random.getrandbits(64)
+        return Workbench(self.model, self.board, seed, partial(self.kernel.sibling, seed))
 
     def work(self) -> int:
         return 0 if self.loaded is None else self.loaded.work()

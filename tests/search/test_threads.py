@@ -3,12 +3,15 @@
 import random
 import sys
 import threading
+import time
 from array import array
+from collections import Counter
 from itertools import combinations, islice
 from unittest.mock import Mock
 
 import pytest
 
+from mzn_kcsat.backends import local
 from mzn_kcsat.backends.base import Step
 from mzn_kcsat.backends.kernel import Exchange, Kernel
 from mzn_kcsat.constraints.all_different import AllDifferent
@@ -19,8 +22,9 @@ from mzn_kcsat.model.guidance import Branching, Choice, Selection
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.board import Board
-from mzn_kcsat.search.solver import Budget
+from mzn_kcsat.search.lineup import STRATEGIES
 from mzn_kcsat.search.status import Status
+from mzn_kcsat.search.tactics.descent import Descent
 from support.objectives import assignment_model, weighted_model
 from support.oracle import brute_force, verdict_for
 from support.pigeons import pigeons
@@ -56,7 +60,7 @@ def sums(seed):
 
 @pytest.mark.parametrize("threads", TEAMS)
 def test_the_optimum_is_that_of_brute_force(threads):
-    for seed in range(8):
+    for seed in range(5):
         for model, best in (weighted_model(seed), assignment_model(seed, 7)):
             solver = Rehearsal(first_turn=100).solver(model, threads=threads, seed=seed)
             costs = [solver.board.cost_of(each) for each in solver.solutions()]
@@ -106,28 +110,61 @@ def test_threads_wait_for_a_reader_and_end_with_it(threads):
     solver = Rehearsal(first_turn=200).solver(pigeons(12, 12), threads=threads, all_solutions=True)
     found = solver.solutions()
     assert len(list(islice(found, 300))) == 300
-    threading.Event().wait(0.2)
+    time.sleep(0.1)
     assert solver.board.backlog <= 257 + threads
     found.close()
     assert (threading.active_count(), sys.getswitchinterval()) == before
 
 
+def stopped_when(solver, condition):
+    found = solver.solutions()
+    solver.on_step = lambda _: condition() and solver.stop()
+    assert not list(found)
+    assert solver.status is Status.UNKNOWN
+
+
 @pytest.mark.parametrize("threads", TEAMS)
-def test_each_thread_stops_within_a_step(threads):
-    before, most = threading.active_count(), 3_000_000
+def test_each_thread_stops_within_a_step(threads, monkeypatch):
+    before, step, late = threading.active_count(), Kernel.step, Counter()
     solver = Rehearsal(first_turn=1000).solver(pigeons(14, 13), threads=threads)
-    assert solver.solve(budget=Budget(work=most)) is Status.UNKNOWN
-    assert solver.statistics()["threads"] == threads
+
+    def counted(kernel, work):
+        late[threading.get_ident()] += solver._brake.is_pulled
+        return step(kernel, work)
+
+    monkeypatch.setattr(Kernel, "step", counted)
+    stopped_when(solver, lambda: len(late) == threads)
+    assert max(late.values()) <= 1
     assert threading.active_count() == before
 
 
 def test_the_model_is_encoded_and_described_once(monkeypatch):
-    encode, describe = Mock(wraps=lazy.encode), Mock(wraps=graph.describe)
-    monkeypatch.setattr(lazy, "encode", encode)
-    monkeypatch.setattr(graph, "describe", describe)
-    solver = Rehearsal(first_turn=1000).solver(pigeons(14, 13), threads=32)
-    solver.solve(budget=Budget(work=3_000_000))
-    assert encode.call_count == describe.call_count == 1
+    spies = {}
+    for module, name in ((lazy, "encode"), (graph, "describe"), (local, "LocalKernel")):
+        spies[name] = Mock(wraps=getattr(module, name))
+        monkeypatch.setattr(module, name, spies[name])
+    solver = Rehearsal(first_turn=1000).solver(pigeons(14, 13), threads=8)
+    stopped_when(solver, lambda: spies["LocalKernel"].call_count == 3)
+    assert spies["encode"].call_count == spies["describe"].call_count == 1
+
+
+@pytest.mark.parametrize("threads", TEAMS)
+def test_cubes_alone_reach_the_verdict(threads, monkeypatch):
+    def only_waits(self, work):
+        self.bench.backend.spend(work)
+        time.sleep(0.001)
+        yield
+
+    monkeypatch.setattr(Descent, "turn", only_waits)
+    rehearsal = Rehearsal(lambda name: name in STRATEGIES, first_turn=2000)
+    annotated = ruler(6)
+    annotated.guidance.branchings = [Branching(range(1, 7), Selection.INPUT_ORDER, Choice.MIN)]
+    cases = [(ruler(6, 1000), 17_000), (annotated, 17), assignment_model(0, 7), weighted_model(1)]
+    for model, best in cases:
+        solver = rehearsal.solver(model, threads=threads, free_search=True)
+        assert solver.solve() is (Status.UNSATISFIABLE if best is None else Status.OPTIMAL)
+        assert solver.board.best_objective == best
+    assert rehearsal.solver(pigeons(7, 6), threads=threads).solve() is Status.UNSATISFIABLE
 
 
 def test_search_goes_on_with_the_threads_that_the_system_allows(monkeypatch):

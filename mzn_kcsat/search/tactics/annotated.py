@@ -24,8 +24,7 @@ class Annotated(Descent):
         self._apart: Descent | None = None
 
     def turn(self, work: int) -> Turn:
-        if self._apart is None and self._should_move():
-            self._apart = self._descent_on(self._own_bench())
+        self._settle()
         if self._apart is None:
             yield from super().turn(work)
         else:
@@ -40,10 +39,18 @@ class Annotated(Descent):
         return self.has_waited() and bench.rivalry.lead_of(self.name) > _LEAD_TO_MOVE
 
     def _own_bench(self) -> Workbench:
-        bench, seed = self.bench, self.bench.random.getrandbits(64)
-        own = Workbench(bench.model, self.board, seed, partial(bench.kernel.sibling, seed))
-        own.origin, own.rivalry = self.name, bench.rivalry
+        own = self.bench.annexe(self.name)
+        own.origin, own.rivalry = self.name, self.bench.rivalry
         return own
+
+    def _settle(self) -> None:
+        if self._apart is None and self._should_move():
+            self._apart = self._descent_on(self._own_bench())
+
+    def workplace(self) -> Workbench:
+        """Where its next turn would be."""
+        self._settle()
+        return self.bench if self._apart is None else self._apart.bench
 
     def work(self) -> int:
         return self.bench.work() if self._apart is None else self.bench.work() + self._apart.work()

@@ -94,7 +94,7 @@ class LocalSearch(Tactic):
         idle = 1 / (1 + (searched - self._work_at_success) / _WORK_THAT_HALVES_PROMISE)
         if self.board.best is None and self._load_work >= _LARGE:
             return _PROMISE_ON_A_LARGE_MODEL
-        most = _MOST_PROMISE if self.board.best is self._own_best else _PROMISE_WHILE_BEATEN
+        most = _MOST_PROMISE if self.board.best_origin == self.name else _PROMISE_WHILE_BEATEN
         return max(idle, most * min(1, 2.5 * self._work_at_success / searched) ** 4)
 
     def turn(self, work: int) -> Turn:
@@ -183,7 +183,10 @@ class LocalSearch(Tactic):
                 if (floor := kernel.priced_floor()) is not None:
                     self.board.raise_floor(floor, self.name)
                 yield
-            length = int(length * _GROWTH)
+            length = self._longer(length)
+
+    def _longer(self, length: int) -> int:
+        return int(length * _GROWTH)
 
     def _return_to_best(self, kernel: LocalKernel) -> array[int]:
         best = self.board.best

@@ -17,6 +17,7 @@ from mzn_kcsat.backends.kernel import Exchange, Kernel, Phases
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.search.board import Board
 from mzn_kcsat.search.plan import CheckIn
+from mzn_kcsat.search.rivalry import Rivalry
 from mzn_kcsat.search.workbench import Turn, Workbench
 
 _Made = TypeVar("_Made")
@@ -32,6 +33,20 @@ class _Guide(NamedTuple):
     phases: Phases
 
 
+class _SharedRivalry(Rivalry):
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock = threading.Lock()
+
+    def note(self, name: str, worth: float, work: int) -> None:
+        with self._lock:
+            super().note(name, worth, work)
+
+    def _rates(self) -> dict[str, float]:
+        with self._lock:
+            return super()._rates()
+
+
 class Commons:
     def __init__(
         self,
@@ -45,8 +60,7 @@ class Commons:
         self.model, self.board, self.size, self.check_in = model, board, size, check_in
         self.guide: _Guide | None = None
         self._load, self._on_made = load, on_made
-        limits = next(each for most, each in _CLAUSE_LIMITS.items() if size <= most)
-        self._exchange = Exchange(*limits)
+        self._limits = next(each for most, each in _CLAUSE_LIMITS.items() if size <= most)
         self._locks: dict[str, threading.Lock] = {}
         self._made: dict[str, Any] = {}
 
@@ -59,22 +73,27 @@ class Commons:
                     self._on_made(self)
         return cast(_Made, self._made[name])
 
-    def load(self, seed: int) -> Kernel:
+    def load(self, seed: int, circle: str) -> Kernel:
         """The model is encoded once, and all kernels load the same records side by side."""
         pattern = self.once("encoding", partial(self._load, self.check_in))
         assert isinstance(pattern, Kernel)
         kernel = pattern.sibling(seed)
-        kernel.join(self._exchange)
+        kernel.join(self.once(f"{circle} clauses", partial(Exchange, *self._limits)))
         return kernel
 
 
 class ThreadBench(Workbench):
-    def __init__(self, commons: Commons, number: int, seed: int) -> None:
-        super().__init__(commons.model, commons.board, seed, partial(commons.load, seed))
+    def __init__(self, commons: Commons, number: int, seed: int, circle: str = "main") -> None:
+        """Its kernel shares clauses with those of the same circle."""
+        super().__init__(commons.model, commons.board, seed, partial(commons.load, seed, circle))
         self.commons, self.number = commons, number
+        self.rivalry = commons.once("rivalry", _SharedRivalry)
 
     def once(self, name: str, make: Callable[[], _Made]) -> _Made:
         return self.commons.once(name, make)
+
+    def annexe(self, name: str) -> Workbench:
+        return ThreadBench(self.commons, self.number, self.random.getrandbits(64), name)
 
     def catch_up(self) -> Turn:
         self._before_step(self.backend)

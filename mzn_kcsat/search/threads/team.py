@@ -127,13 +127,15 @@ class Threads:
         board, plan = self._board, self._plan
         bench = ThreadBench(commons, number, self._seed + number)
         scheduler = Scheduler(bench, plan.line_up(bench, number), plan.first_turn)
+        # Waking the reader for each of many solutions would cost more than finding them.
+        batch = _LONGEST_BACKLOG // 4 if board.lists_solutions else 0
         for _ in scheduler.search():
             self._statistics[number] = scheduler.statistics()
             self._works[number] = scheduler.work()
             self._check_in()
             if len(self._running) < self._size:
                 self._recruit(commons)
-            if board.backlog:
+            if board.backlog > batch:
                 self._has_news.set()
             while board.backlog > _LONGEST_BACKLOG:
                 self._may_go_on.clear()
