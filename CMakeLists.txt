@@ -67,6 +67,7 @@ add_kernel_module(_cnf cnf)
 add_kernel_module(_costs costs)
 add_kernel_module(_encoders encoders)
 add_kernel_module(_local local)
+add_kernel_module(_verifier verifier)
 
 # As one file, nanobind's own library compiles in under half the time.
 if(TARGET nanobind-static)

@@ -21,6 +21,7 @@ LAYERS = [
     {"encoding"},
     {"dimacs"},
     {"formats", "backends"},
+    {"certificate"},
     {"search"},
     {"paper", "compare", "explain"},
     {"api"},

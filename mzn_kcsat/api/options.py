@@ -36,6 +36,7 @@ class SolvingOptions(EncodingOptions, total=False):
     branching: Literal["auto", "activity", "random"]
     restarts: Literal["auto", "luby", "glue", "always", "never"]
     proof: Path | None
+    certificate: Path | None
     check_explanations: bool
     gap: float | None
     target: float | None

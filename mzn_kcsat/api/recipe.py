@@ -36,6 +36,7 @@ _GOAL = "kcsat_objective"
 _REFUTED = "constraint bool_eq(false,true);"
 _NO_PLACE = re.compile(r"unknown file:0\.0|^:0\.0", re.MULTILINE)
 # FlatZinc's grammar has no parameters of type string.
+_VIEW_CALL = re.compile(rf"\nconstraint {PREDICATE_PREFIX}.*")
 _VIEW_DECLARATION = re.compile(rf"predicate {PREDICATE_PREFIX}.*")
 
 
@@ -137,7 +138,8 @@ class _Flattening:
         source = parse_source(_VIEW_DECLARATION.sub("", flatzinc), f"{recipe.name} (flattened)")
         requests = [call for call in source.calls if call[0].startswith(PREDICATE_PREFIX)]
         calls = [call for call in source.calls if not call[0].startswith(PREDICATE_PREFIX)]
-        flat, scope = lower_in_scope(source._replace(calls=calls))
+        text = _VIEW_CALL.sub("", source.text or "") if requests else source.text
+        flat, scope = lower_in_scope(source._replace(calls=calls, text=text))
         found = {view.name: view for call in requests if (view := read_view(call, scope))}
         if recipe.goal is not None and _GOAL in found:
             flat.model.objective = Objective(found[_GOAL].variables[0], recipe.goal[1])

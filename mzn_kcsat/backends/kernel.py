@@ -62,8 +62,11 @@ class Kernel(Backend):
         if not is_pattern:
             self._start(seed)
 
+    def _new_engine(self, seed: int) -> _native.Engine:
+        return _native.Engine(seed % 2**64, self._audited)
+
     def _start(self, seed: int) -> None:
-        self._native = _native.Engine(seed % 2**64, self._audited)
+        self._native = self._new_engine(seed)
         self.is_reusable = True  # until it holds something unguarded that the model does not say
         self.relaxation_size: int | None = None  # in numbers, once it has been written
         self._is_exhausted = False  # by a bound that no value meets

@@ -2,30 +2,66 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 
 import click
 
 from mzn_kcsat.cli.models import with_model
-from mzn_kcsat.consistency.checker import check_refutation
-from mzn_kcsat.dimacs.drat import check_drat
 from mzn_kcsat.errors import InputError
-from mzn_kcsat.formats.reading import is_dimacs, read_named_model
 from mzn_kcsat.system.files import read_text
+
+_FILE = click.Path(exists=True, dir_okay=False)
 
 
 @click.command()
-@with_model
+@partial(with_model, is_required=False)
 @click.option(
     "--proof",
-    required=True,
-    type=click.Path(exists=True, dir_okay=False),
+    type=_FILE,
     metavar="FILE",
     help="A negative-hyper-resolution refutation, or DRAT if MODEL is a DIMACS file.",
 )
+@click.option(
+    "--certificate",
+    type=_FILE,
+    metavar="FILE",
+    help="A certificate. Without MODEL, it is checked against the FlatZinc that it carries.",
+)
+@click.option("--show", is_flag=True, help="Print the certificate as text, and check nothing.")
 def check(
+    model: str | None,
+    data: Sequence[str],
+    definitions: Sequence[str],
+    includes: Sequence[str],
+    proof: str | None,
+    certificate: str | None,
+    show: bool,
+) -> None:
+    """Verify a proof or a certificate for MODEL. The exit status is 0 only if it holds."""
+    if (proof is None) == (certificate is None):
+        raise click.UsageError("give either --proof or --certificate")
+    if show and (certificate is None or model is not None):
+        raise click.UsageError("--show takes a certificate, and no MODEL")
+    if model is None and (proof is not None or definitions or includes):
+        raise click.UsageError("Missing argument 'MODEL'.")
+    if certificate is not None:
+        from mzn_kcsat.cli.certificates import print_certificate, verify_certificate
+
+        if show:
+            print_certificate(certificate)
+        else:
+            verify_certificate(certificate, model, data, definitions, includes)
+    elif model is not None and proof is not None:
+        _check_proof(model, data, definitions, includes, proof)
+
+
+def _check_proof(
     model: str, data: Sequence[str], definitions: Sequence[str], includes: Sequence[str], proof: str
 ) -> None:
-    """Verify that a proof refutes MODEL. The exit status is 0 only if it does."""
+    from mzn_kcsat.consistency.checker import check_refutation
+    from mzn_kcsat.dimacs.drat import check_drat
+    from mzn_kcsat.formats.reading import is_dimacs, read_named_model
+
     first_word = _first_word(proof)
     if is_dimacs(model):
         if data or definitions:

@@ -72,6 +72,7 @@ def _main_with_click() -> None:
     def command(file: str, **options: Any) -> None:
         """Solve a FlatZinc FILE, in text or JSON form."""
         protect_inputs("--proof", options["proof"], [file])
+        protect_inputs("--certificate", options["certificate"], [file])
         _solve(file, Settings(**options))
 
     try:

@@ -4,7 +4,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from mzn_kcsat.backends.strategy import Order
 from mzn_kcsat.cli.printer import (
@@ -28,6 +28,9 @@ from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
 from mzn_kcsat.search.strategies import single_strategy
 from mzn_kcsat.system.stopping import INTERRUPTED, OUT_OF_TIME, request
+
+if TYPE_CHECKING:
+    from mzn_kcsat.search.certifying.solver import CertifyingSolver
 
 _MINIZINCS_PREFIX = "mznfile"  # of the temporary file that it gives to a solver
 # What was done with a cost network, by the key of its statistic.
@@ -68,6 +71,7 @@ class _ModelJob(Job):
         super().__init__(settings, started)
         self._read, self._planner = read, planner
         self._solver: Solver | None = None
+        self._certifier: CertifyingSolver | None = None
         self._printer: Printer | None = None
         self._objective: int | None = None
         self._core = ""  # the line that names the assumptions to blame
@@ -78,7 +82,13 @@ class _ModelJob(Job):
             say(f"Warning: {model.guidance.warning}")
         self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")
         self._printer = printer = Printer(outputs, self.settings, model.objective is not None)
-        self._solver = solver = Solver(model, self.settings, self._planner)
+        if self.settings.certificate is None:
+            model.flatzinc = None  # which would only take memory
+        else:
+            from mzn_kcsat.search.certifying.solver import CertifyingSolver
+
+            self._certifier = CertifyingSolver(model, self.settings)
+        self._solver = solver = self._certifier or Solver(model, self.settings, self._planner)
         # Kept, so that a failure here is not held up by the stopping of the search.
         self._solutions = solver.solutions()
         for values in self._solutions:
@@ -107,6 +117,8 @@ class _ModelJob(Job):
         """After a failure, only the best solution is owed."""
         if self._printer is not None:
             self._printer.flush()
+        if not failed and self._certifier is not None:
+            self._certifier.certify()
         if not failed:
             write_results(self._verdict() + format_statistics(self._statistics()))
         if self._solver is not None and self._solver.warning:
@@ -121,6 +133,8 @@ class _ModelJob(Job):
     def abandon(self) -> None:
         if self._solver is not None:
             self._solver.stop()
+        if self._certifier is not None:
+            self._certifier.abandon()
 
     def progress(self) -> str | None:
         if (solver := self._solver) is None:

@@ -7,7 +7,7 @@ from mzn_kcsat.cli.options import Command
 _FILE = click.Path(exists=True, dir_okay=False)
 
 
-def with_model(command: Command) -> Command:
+def with_model(command: Command, is_required: bool = True) -> Command:
     """Give a click command the arguments `model`, `data`, `definitions` and `includes`."""
     command = click.option(
         "-I",
@@ -21,4 +21,4 @@ def with_model(command: Command) -> Command:
         "-D", "definitions", multiple=True, metavar="'NAME=VALUE;'", help="Give data inline."
     )(command)
     command = click.argument("data", nargs=-1, type=_FILE)(command)
-    return click.argument("model", type=_FILE)(command)
+    return click.argument("model", type=_FILE, required=is_required)(command)

@@ -63,12 +63,15 @@ def solve(
     started = time.monotonic()
     settings = Settings(**options)
     protect_inputs("--proof", settings.proof, [model, *data])
+    protect_inputs("--certificate", settings.certificate, [model, *data])
     if sys.stderr and sys.stderr.isatty():
         settings = settings._replace(verbose=True)
     if not needs_flattening(model, data, definitions):
         if output_mode is not None:
             raise click.UsageError(f"--output-mode is for a .mzn model, and {model} is not one")
         if is_dimacs(model):
+            if settings.certificate is not None:
+                raise click.UsageError("a DIMACS file gets a DRAT proof: use --proof")
             from mzn_kcsat.cli.competition import solve_dimacs_and_exit
 
             solve_dimacs_and_exit(model, settings, started)

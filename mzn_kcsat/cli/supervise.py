@@ -161,7 +161,7 @@ def _tidy(job: Job) -> None:
     with suppress(MemoryError, RuntimeError):
         tidying = threading.Lock()
         tidying.acquire()
-        if job.settings.proof:  # which must not be left in part
+        if job.settings.proof or job.settings.certificate:  # which must not be left in part
             abandon()
         else:
             # Thread.start would wait for ever if the thread died for lack of memory.

@@ -76,7 +76,7 @@ class Disjunctive(Constraint):
             if not self.strict or all(domains[duration].min > 0 for duration in self.durations):
                 return
         for one, other in combinations(tasks, 2):
-            _order(context, one, other, self.strict)
+            order_tasks(context, one, other, self.strict)
 
     def relax(self, rows: RowBuilder) -> None:
         for limit in self._room_limits(rows):
@@ -89,7 +89,7 @@ class Disjunctive(Constraint):
         g.forbid(g.apply("overlap", g.nodes_of(self.mentions()), (self.strict,)))
 
 
-def _order(context: LazyBuilder, one: Task, other: Task, strict: bool) -> None:
+def order_tasks(context: LazyBuilder, one: Task, other: Task, strict: bool) -> None:
     may_vanish = [length for _, length in (one, other) if context.domains[length].min == 0]
     before = context.new_boolean()
     after = ~before

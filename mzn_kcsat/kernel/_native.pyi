@@ -70,6 +70,16 @@ class Exchange:
 class Phases:
     """The values of an engine's own variables in a solution."""
 
+class Ledger:
+    """The steps of a certificate that have not been taken yet: see core/ledger.hpp."""
+
+    def write(self, numbers: array[int]) -> None: ...
+    def add_lemma(self) -> int:
+        """Count the lemma that the last step added, and return its number, from 1."""
+
+    def lemma_count(self) -> int: ...
+    def take(self) -> bytes: ...
+
 class Engine:
     """Clause learning over Booleans and integers. Use each from one thread at a time.
 
@@ -130,6 +140,13 @@ class Engine:
     def solution_phases(self) -> Phases: ...
     def set_solution_phases(self, phases: Phases, /) -> None: ...
     def most_active(self, variables: _Buffer, count: int, /) -> list[int]: ...
+    def start_certificate(self, ledger: Ledger) -> None: ...
+    def name_variables(self, names: array[int], range_: int, /) -> None:
+        """What the certificate calls each variable, or -1, and the assumption of 64 bits."""
+
+    def state_root(self) -> None:
+        """Write down what has become true at the root."""
+
     def start_proof(self) -> None:
         """Before loading nothing but `cnf` records: keep DRAT lines, short of the empty clause."""
 

@@ -44,6 +44,7 @@ class Model:
         # Solutions are checked against these, in place of the first `lowered_count` constraints.
         self.written: list[WrittenCall] = []
         self.lowered_count = 0
+        self.flatzinc: str | None = None  # its text, for a certificate
         self.floats: Floats | None = None
         self._constants = {1: TRUE}
 
@@ -82,6 +83,9 @@ class Model:
         if value not in self._constants:
             self._constants[value] = self.new_variable(Domain.between(value, value), str(value))
         return self._constants[value]
+
+    def constants(self) -> set[int]:
+        return set(self._constants.values())
 
     def add(self, constraint: Constraint) -> None:
         self.constraints.append(constraint)

@@ -28,6 +28,7 @@ class Settings(NamedTuple):
     branching: str = "auto"
     restarts: str = "auto"
     proof: str | None = None
+    certificate: str | None = None
     check_explanations: bool = False
     gap: float = 0  # a fraction; 0 is none
     target: float | None = None

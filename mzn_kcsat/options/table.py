@@ -168,6 +168,13 @@ OPTIONS = (
         label="Proof file",
     ),
     Option(
+        "certificate",
+        ("--certificate",),
+        "Write to FILE what `kcsat check` needs to confirm the verdict or the bound.",
+        "FILE",
+        label="Certificate file",
+    ),
+    Option(
         "check_explanations",
         ("--check-explanations",),
         "Verify every inference of every propagator. Very slow.",

@@ -19,8 +19,13 @@ class WeightedSum(NamedTuple):
     constant: int
 
 
-def as_weighted_sum(problem: Presolved, signed: int) -> WeightedSum:
-    """An expression that equals a signed variable in every solution."""
+def as_weighted_sum(
+    problem: Presolved, signed: int, multiples: list[tuple[Linear, int]] | None = None
+) -> WeightedSum:
+    """An expression that equals a signed variable in every solution.
+
+    Each equation that was subtracted to get it is added to `multiples`, with how many times.
+    """
     aliases, domains = problem.aliases, problem.domains
     mentions: Counter[int] = Counter()
     equations: dict[int, list[Linear]] = defaultdict(list)
@@ -50,6 +55,8 @@ def as_weighted_sum(problem: Presolved, signed: int) -> WeightedSum:
         elif is_partial_sum and unused and (own := _coefficient(unused[-1], aliases, x, weight)):
             equation = unused[-1]
             used.add(equation)
+            if multiples is not None:
+                multiples.append((equation, weight // own))
             constant += weight // own * equation.constant
             terms = zip(equation.coefficients, equation.variables, strict=True)
             pending += [(y, -weight // own * a) for a, y in terms if _target(aliases, y) != x]

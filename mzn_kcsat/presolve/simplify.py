@@ -5,7 +5,7 @@ A constraint on one variable, such as x <= 4, is absorbed into its domain. One t
 remaining constraint narrows the domains of its variables once.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Member, Parity
@@ -34,10 +34,10 @@ class _NoSolutionError(Exception):
     pass
 
 
-def presolve(model: Model) -> Presolved | None:
+def presolve(model: Model, start: "Callable[[Model], Presolver] | None" = None) -> Presolved | None:
     """Return None if the model turns out to have no solution."""
     try:
-        return _Presolver(model).run()
+        return (start or Presolver)(model).run()
     except _NoSolutionError:
         return None
 
@@ -50,7 +50,7 @@ def _negated(domain: Domain) -> Domain:
     return Domain.of(1 - value for value in domain & BOOLEAN)
 
 
-class _Presolver:
+class Presolver:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.domains = list(model.domains)

@@ -45,6 +45,7 @@ class Board:
         # No solution that is better than the best costs less. -MAX_VALUE is no bound at all.
         self.floor = -MAX_VALUE
         self.floor_origin = ""
+        self.unheeded: Sequence[str] = ()  # origins whose floors are ignored
         self.exhaustion: Exhaustion | None = None
         # If several threads share it: the best solution that each tactic of each has come upon.
         self.pool: dict[tuple[int, str], array[int]] | None = None
@@ -140,7 +141,7 @@ class Board:
             self.solution_count += 1
 
     def raise_floor(self, floor: int, origin: str) -> None:
-        if floor > self.floor:
+        if floor > self.floor and origin not in self.unheeded:
             with self._lock:
                 if floor > self.floor:
                     self._raised[threading.get_ident()] += floor - self.floor

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from array import array
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from copy import copy
 from typing import NamedTuple
@@ -94,7 +94,12 @@ class Inquiry:
 
     def _solver(self, use: str, model: Model, settings: Settings) -> Solver:
         if use not in self._solvers:
-            self._solvers[use] = Solver(model, settings)
+            kind: Callable[[Model, Settings], Solver] = Solver
+            if settings.certificate is not None:
+                from mzn_kcsat.search.certifying.solver import CertifyingSolver
+
+                kind = CertifyingSolver
+            self._solvers[use] = kind(model, settings)
             for constraint in self.added:
                 self._solvers[use].add(constraint)
         self._solvers[use].resume()

@@ -35,6 +35,7 @@ def lower_in_scope(source: Source) -> tuple[FlatModel, Scope]:
     source, slots = admitted(source)
     model = Model()
     model.origin_prefix = source.place_prefix
+    model.flatzinc = source.text
     scope = Scope(model)
     declarations = Declarations(scope, slots)
     floats = _float_lowering(source, declarations)

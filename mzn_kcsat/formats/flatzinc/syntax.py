@@ -67,6 +67,7 @@ class Source(NamedTuple):
     thorough_places: Collection[int] = ()  # of the calls with `:: domain`
     # If so, calls may be switched off after lowering, and no variable's form may rest on one.
     has_optional_calls: bool = False
+    text: str | None = None
 
     def locate(self, place: int) -> str:
         return f"{self.place_prefix}{place}" if place else self.path

@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/buffers.hpp"
+#include "core/scribe.hpp"
 #include "program/record.hpp"
 #include "search/cdcl.hpp"
 
@@ -166,6 +167,13 @@ public:
         return found;
     }
 
+    void name_variables(const Buffer& names, Value range) {
+        Network& network = solver_.network();
+        require(network.scribe() != nullptr, "there is no certificate");
+        names_.name_all(span_of(names), *network.scribe());
+        network.scribe()->name(Variable::of(network.range()), range);
+    }
+
     Value last_source() const { return source_; }
     Cdcl& solver() { return solver_; }
 
@@ -202,6 +210,18 @@ void bind_engine(nb::module_& module) {
     });
     nb::class_<Exchange>(module, "Exchange").def(nb::init<Index, Index>());
     const nb::class_<Phases::Snapshot> snapshot(module, "Phases");
+    nb::class_<Ledger>(module, "Ledger")
+        .def(nb::init<>())
+        .def("write",
+             [](Ledger& self, const Buffer& numbers) {
+                 for (const Value number : span_of(numbers)) self.write(number);
+             })
+        .def("add_lemma", &Ledger::add_lemma)
+        .def("lemma_count", &Ledger::lemma_count)
+        .def("take", [](Ledger& self) {
+            const std::string bytes = self.take();
+            return nb::bytes(bytes.data(), bytes.size());
+        });
     nb::class_<Engine>(module, "Engine")
         .def(nb::init<std::uint64_t, bool>())
         .def("last_source", &Engine::last_source)
@@ -220,6 +240,15 @@ void bind_engine(nb::module_& module) {
                  return relaxation != nullptr && relaxation->has_left_root();
              })
         .def("statistics", &Engine::statistics)
+        .def("start_certificate",
+             [](Engine& self, std::shared_ptr<Ledger> ledger) {
+                 self.solver().network().start_certificate(std::move(ledger));
+             })
+        .def("name_variables", &Engine::name_variables)
+        .def("state_root",
+             [](Engine& self) {
+                 if (Scribe* const scribe = self.solver().network().scribe()) scribe->state_root();
+             })
         .def("start_proof", [](Engine& self) { self.solver().network().clauses().proof().start(); })
         .def("take_proof",
              [](Engine& self) {

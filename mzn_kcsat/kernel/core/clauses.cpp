@@ -2,6 +2,8 @@
 
 #include <new>
 
+#include "core/scribe.hpp"
+
 namespace kcsat {
 
 void Clauses::watch(Lit first, Lit second, ClauseRef ref) {
@@ -149,8 +151,10 @@ void Clauses::compact(bool everything) {
                 return state_.is_true(literal);
             })) {
             proof_.remove(clause);
+            if (scribe_ != nullptr) scribe_->forget(clause);
             continue;
         }
+        if (scribe_ != nullptr) scribe_->shorten(clause);
         if (proof_.is_on()) log_strengthening(clause);
         const Lit* const end = std::remove_if(
             clause.begin(), clause.end(), [&](Lit literal) { return state_.is_false(literal); });

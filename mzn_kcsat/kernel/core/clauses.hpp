@@ -25,6 +25,8 @@
 
 namespace kcsat {
 
+class Scribe;
+
 using ClauseRef = Index;
 
 // A view of a clause in the arena: its size, its flags and glue, its cursor, then its literals.
@@ -80,6 +82,7 @@ public:
     bool propagate(Lit literal);
 
     ProofLog& proof() { return proof_; }
+    void set_scribe(Scribe* scribe) { scribe_ = scribe; }
     Clause operator[](ClauseRef ref) { return Clause(&arena_[ref]); }
     const std::vector<ClauseRef>& learnts() const { return learnts_; }
     std::size_t permanent_count() const { return permanent_count_; }
@@ -130,6 +133,7 @@ private:
 
     State& state_;
     ProofLog proof_;
+    Scribe* scribe_ = nullptr;
     std::vector<Lit> arena_;
     std::vector<std::vector<Watch>> watches_;  // by the literal whose falsity wakes them
     std::vector<ClauseRef> learnts_;

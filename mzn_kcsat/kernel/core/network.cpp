@@ -1,6 +1,7 @@
 #include "core/network.hpp"
 
 #include "core/creeping.hpp"
+#include "core/scribe.hpp"
 
 namespace kcsat {
 
@@ -20,6 +21,13 @@ bool Propagator::wake(Network& network, Index /*tag*/, std::uint64_t /*gain*/) {
 
 Network::Network(bool audited) : auditor_(audited ? std::make_unique<Auditor>(state_) : nullptr) {}
 
+Network::~Network() = default;
+
+void Network::start_certificate(std::shared_ptr<Ledger> ledger) {
+    scribe_ = std::make_unique<Scribe>(*this, std::move(ledger));
+    clauses_.set_scribe(scribe_.get());
+}
+
 void Network::add_clause(std::vector<Lit> literals, Index glue) {
     report_effort(literals.size());
     std::sort(literals.begin(), literals.end());
@@ -32,6 +40,7 @@ void Network::add_clause(std::vector<Lit> literals, Index glue) {
     const bool is_derived = glue > 0 || kept < literals.size();
     literals.resize(kept);
     if (is_derived) clauses_.proof().add(literals);
+    if (scribe_ && glue > 0) scribe_->learn(literals);
     if (kept == 0) {
         refuted_ = true;
     } else if (kept == 1) {
@@ -99,7 +108,7 @@ bool Network::follow_change(BoundChange change) {
     }
     const std::size_t count = ++changes_in_round_;
     const bool has_doubled = (count & (count - 1)) == 0;
-    if (count < kFirstCycleSearch || !has_doubled) return true;
+    if (count < kFirstCycleSearch || !has_doubled || scribe_) return true;
     const Shortcut shortcut = cut_creeping_short(state_, propagators_, count / 2);
     if (shortcut == Shortcut::Jump) changes_in_round_ = 0;
     return shortcut != Shortcut::Conflict;
@@ -143,18 +152,27 @@ Propagation Network::propagate(std::uint64_t work_limit) {
         } else if (change_head_ < state_.changes().size()) {
             consistent = follow_change(state_.changes()[change_head_++]);
         } else if (state_.level() == 0 && state_.trail_size() > kRootEventsKept) {
-            state_.forget_root_events();
+            forget_root_events();
             change_head_ = 0;
         } else if (Propagator* const next = next_scheduled()) {
             consistent = run(*next);
         } else {
-            if (state_.level() == 0) state_.forget_root_events();
+            if (state_.level() == 0) forget_root_events();
             clear_queues();
             return Propagation::Fixpoint;
         }
     }
+    if (scribe_) scribe_->state_root(!refuted_);
     if (state_.level() == 0) refuted_ = true;
     return Propagation::Conflict;
+}
+
+void Network::forget_root_events() {
+    if (scribe_) {
+        scribe_->state_root();
+        scribe_->note_forgotten_root();
+    }
+    state_.forget_root_events();
 }
 
 void Network::clear_queues() {
@@ -207,6 +225,7 @@ void Network::explain(Premise conclusion, std::vector<Premise>& premises) {
 
 void Network::explain_failure(std::vector<Premise>& premises) {
     const Failure& failure = state_.failure();
+    if (scribe_) scribe_->note_failure();
     scratch_.clear();
     Explanation(state_, scratch_).atom(failure.opposing);
     for (const Atom atom : scratch_) locate(atom, premises);

@@ -17,6 +17,9 @@
 
 namespace kcsat {
 
+class Ledger;
+class Scribe;
+
 enum class Propagation : std::uint8_t { Fixpoint, Conflict, OutOfWork };
 
 // A true atom, named by the trail position of the event that made it true. For a bound, `value` is
@@ -29,6 +32,12 @@ struct Premise {
 class Network {
 public:
     explicit Network(bool audited);
+    ~Network();
+
+    // From now on its reasoning goes into a certificate. Call it before anything is posted.
+    void start_certificate(std::shared_ptr<Ledger> ledger);
+    // Null without a certificate.
+    Scribe* scribe() const { return scribe_.get(); }
 
     State& state() { return state_; }
     const State& state() const { return state_; }
@@ -93,6 +102,7 @@ public:
     void locate(Atom atom, std::vector<Premise>& premises) const;
     bool explains_cheaply(const Reason& reason) const;
 
+    Propagator& propagator(Index number) { return *propagators_[number]; }
     std::size_t propagator_count() const { return propagators_.size(); }
     std::uint64_t propagations() const { return propagations_; }
     std::uint64_t audited_explanations() const { return auditor_ ? auditor_->count() : 0; }
@@ -119,6 +129,7 @@ private:
         return !state_.is_true(range_) && propagator.needs_range_;
     }
     void clear_queues();
+    void forget_root_events();
     void explain(Reason reason, Index position, Wide needed, std::vector<Premise>& premises);
     void locate(Lit literal, std::vector<Premise>& premises) const;
 
@@ -134,6 +145,7 @@ private:
     std::size_t changes_in_round_ = 0;
     std::vector<Atom> scratch_;
     std::unique_ptr<Auditor> auditor_;
+    std::unique_ptr<Scribe> scribe_;
     std::function<void()> check_in_;
     std::size_t unreported_effort_ = 0;
     std::uint64_t propagations_ = 0;

@@ -108,6 +108,9 @@ public:
                                           Explanation& /*why*/) const {
         return {};
     }
+    // For a certificate: states a row that implies a lazy inference, and returns that lemma. Most
+    // need none, since the checker finds the constraint by itself.
+    virtual Value state_reason(Index /*detail*/) { return 0; }
     // Whether clause minimisation can afford to ask for explanations.
     virtual bool explains_cheaply(Index /*detail*/) const { return true; }
     // The constraint's plain meaning, against which the checking mode audits explanations.

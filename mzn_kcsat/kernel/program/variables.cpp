@@ -1,5 +1,6 @@
 #include "program/variables.hpp"
 
+#include "core/scribe.hpp"
 #include "program/record.hpp"
 
 namespace kcsat {
@@ -62,6 +63,18 @@ void Variables::define(Value code, Lit meaning) {
     }
     network_.add_clause({~literal(code), meaning});
     network_.add_clause({literal(code), ~meaning});
+}
+
+void Variables::name_all(Span names, Scribe& scribe) const {
+    require(names.size() == slots_.size(), "the variables and their names differ in number");
+    for (const bool are_aliases : {false, true}) {  // the first name counts
+        for (Index number = 0; number < count(); ++number) {
+            const Slot& entry = slots_[number];
+            if (names[number] < 0 || (entry.alias != number) != are_aliases) continue;
+            if (entry.integer) scribe.name(Variable::of(*entry.integer), names[number]);
+            if (entry.literal) scribe.name(Variable::of(*entry.literal), names[number]);
+        }
+    }
 }
 
 namespace {

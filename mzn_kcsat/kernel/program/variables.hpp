@@ -38,6 +38,8 @@ public:
     Variable variable(Value number);
     Lit literal(Value code);
     IntVar integer(Value code);
+    // Gives the scribe each variable's name. One that is only a literal about an integer has none.
+    void name_all(Span names, Scribe& scribe) const;
 
 private:
     struct Slot {

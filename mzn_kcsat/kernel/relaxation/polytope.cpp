@@ -129,7 +129,7 @@ bool Polytope::keep_row(Inequality inequality, bool is_equation) {
         least += coefficient * (coefficient > 0 ? range.low : range.high);
     }
     const Value low = is_equation ? inequality.bound : std::min(least, inequality.bound);
-    rows_.push_back({std::move(inequality.terms), low, inequality.bound, reach, 1});
+    rows_.push_back({std::move(inequality.terms), low, inequality.bound, reach, 1, nullptr});
     return true;
 }
 
@@ -174,8 +174,9 @@ void Polytope::pass_to_simplex(Row& row) {
                       static_cast<double>(row.high) * row.scale);
 }
 
-bool Polytope::add_cut(Inequality cut) {
+bool Polytope::add_cut(Inequality cut, std::shared_ptr<const Recipe> recipe) {
     if (!keep_row(std::move(cut), false)) return false;
+    rows_.back().recipe = std::move(recipe);
     pass_to_simplex(rows_.back());
     return true;
 }
@@ -219,6 +220,7 @@ Inequality Polytope::implied_by(const Entries& factors) {
     for (const auto [row, multiple] : sum.multiples) {
         inequality.bound -= multiple * (multiple > 0 ? rows_[row].low : rows_[row].high);
     }
+    last_multiples_ = std::move(sum.multiples);
     return inequality;
 }
 

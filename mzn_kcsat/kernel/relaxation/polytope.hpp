@@ -50,6 +50,24 @@ struct Combination {
     double scale = 0;  // the multiple that a factor of 1 became
 };
 
+// How a cut follows, for a certificate: as a sum of rows, or else by rounding.
+struct Recipe {
+    // How far a column or a row's activity is from one of its bounds: sign * (value - origin).
+    struct Slack {
+        Index number;
+        bool is_row;
+        Value sign;
+        Value origin;
+        Value coefficient;
+        Value rounded;
+    };
+    std::vector<std::pair<std::vector<WeightedVariable>, Value>> addends;  // with upper bounds
+    std::vector<Slack> slacks;
+    Value divisor = 0;
+    Value scale = 0;
+    Value bound = 0;  // on the sum of the slacks, before rounding
+};
+
 class Polytope {
 public:
     struct Row {
@@ -58,6 +76,7 @@ public:
         Value high;
         double reach;  // bounds the magnitude of every partial sum of its terms
         double scale;
+        std::shared_ptr<const Recipe> recipe;
     };
 
     // Column 0 is the cost. Rows with numbers too large for floating point are left out.
@@ -78,13 +97,17 @@ public:
 
     // Nothing if a variable is no column, or the numbers are too large.
     std::optional<Inequality> over_columns(const std::vector<WeightedVariable>& terms, Value bound);
-    bool add_cut(Inequality cut);
+    bool add_cut(Inequality cut, std::shared_ptr<const Recipe> recipe = nullptr);
+    void keep_recipes() { keeps_recipes_ = true; }
+    bool keeps_recipes() const { return keeps_recipes_; }
     // Gives the simplex the bounds of the trail. The cost keeps loose ones, so that it stays basic.
     void follow_trail();
     // Rounds factors of the simplex to whole multiples, as large as `limit` allows the sums to be.
     Combination combine(const Entries& factors, double limit);
     // What follows from the lower bounds of rows with positive multiples, and the upper of others.
     Inequality implied_by(const Entries& factors);
+    // Of the rows, in the last inequality that was implied.
+    const std::vector<Term>& last_multiples() const { return last_multiples_; }
 
 private:
     Range root_range(Variable variable) const;
@@ -106,6 +129,8 @@ private:
     std::vector<Row> rows_;
     std::unique_ptr<Simplex> simplex_;
     Scatter<Value> sums_;
+    std::vector<Term> last_multiples_;
+    bool keeps_recipes_ = false;
 };
 
 }  // namespace kcsat

@@ -44,6 +44,10 @@ Relaxation::Relaxation(State& state, IntVar cost, const std::vector<LinearRow>& 
       pseudocosts_(polytope_.columns().size()) {}
 
 void Relaxation::subscribe(Network& network) {
+    if (network.scribe() != nullptr) {
+        accounts_.emplace(*network.scribe(), polytope_);
+        polytope_.keep_recipes();
+    }
     root_level_ = network.range() == kTrue ? 0 : 1;
     for (const Variable column : polytope_.columns()) network.mention(column.at_least(1), *this);
 }
@@ -107,8 +111,12 @@ bool Relaxation::is_worth_rounding() const {
 
 // Propagates bounds on a sum of rows. Returns false on a conflict.
 bool Relaxation::enforce(const Inequality& inequality) {
-    derivations_.resize(static_cast<std::size_t>(live_derivations_));
-    Derivation derived{{}, inequality.bound, 0};
+    const auto live = static_cast<std::size_t>(live_derivations_);
+    for (std::size_t at = live; accounts_ && at < derivations_.size(); ++at) {
+        accounts_->drop(derivations_[at].lemma);
+    }
+    derivations_.resize(live);
+    Derivation derived{{}, inequality.bound, 0, {}, 0};
     Value slack = inequality.bound;
     Value widest = 0;
     for (const auto [column, coefficient] : inequality.terms) {
@@ -134,8 +142,9 @@ bool Relaxation::enforce(const Inequality& inequality) {
     if (slack >= 0 && derived.first_detail > kMostKeptTerms) return true;
     state_.remember(live_derivations_);
     if (state_.level() > 0) ++live_derivations_;
+    if (accounts_) derived.multiples = polytope_.last_multiples();
     derivations_.push_back(std::move(derived));
-    const auto& [terms, bound, first_detail] = derivations_.back();
+    const auto& [terms, bound, first_detail, multiples, lemma] = derivations_.back();
     if (slack < 0) return state_.fail(lazily(first_detail + size_of(terms)));
     for (Index at = 0; at < terms.size(); ++at) {
         tighten_term(state_, terms[at], slack, lazily(first_detail + at));
@@ -143,11 +152,22 @@ bool Relaxation::enforce(const Inequality& inequality) {
     return true;
 }
 
+std::size_t Relaxation::derivation_of(Index detail) const {
+    const auto after =
+        std::partition_point(derivations_.begin(), derivations_.end(),
+                             [&](const Derivation& each) { return each.first_detail <= detail; });
+    return static_cast<std::size_t>(after - derivations_.begin()) - 1;
+}
+
+Value Relaxation::state_reason(Index detail) {
+    Derivation& derived = derivations_[derivation_of(detail)];
+    if (derived.lemma == 0 && accounts_) derived.lemma = accounts_->state_sum(derived.multiples);
+    return derived.lemma;
+}
+
 void Relaxation::explain(const State& state, Question question, Explanation& why) const {
-    const auto after = std::partition_point(
-        derivations_.begin(), derivations_.end(),
-        [&](const Derivation& each) { return each.first_detail <= question.detail; });
-    const auto& [terms, bound, first_detail] = *std::prev(after);
+    const auto& [terms, bound, first_detail, multiples, lemma] =
+        derivations_[derivation_of(question.detail)];
     // Only terms that have risen can be premises. They are dropped from the end, lightest first.
     std::vector<SumTerm<Value>> risen;
     Value room = bound;

@@ -12,6 +12,7 @@
 
 #include "core/network.hpp"
 #include "propagators/sum.hpp"
+#include "relaxation/accounts.hpp"
 #include "relaxation/cuts.hpp"
 
 namespace kcsat {
@@ -25,6 +26,7 @@ public:
     void subscribe(Network& network) override;
     bool propagate(State& state) override;
     void explain(const State& state, Question question, Explanation& why) const override;
+    Value state_reason(Index detail) override;
     bool explains_cheaply(Index /*detail*/) const override { return false; }
     bool holds(const Assignment& values) const override;
 
@@ -57,12 +59,15 @@ private:
     struct Derivation {
         std::vector<SumTerm<Value>> terms;
         Value bound;
-        Index first_detail;  // the reason for term i has the detail `first_detail + i`
+        Index first_detail;           // the reason for term i has the detail `first_detail + i`
+        std::vector<Term> multiples;  // of rows, for a certificate
+        Lemma lemma;
     };
 
     // Changes at each backtrack, but not at a decision, which adds one to both epoch and level.
     std::uint64_t backtrack_stamp() const { return state_.epoch() - state_.level(); }
     bool is_resting() const { return resting_in_ == backtrack_stamp(); }
+    std::size_t derivation_of(Index detail) const;
     bool enforce(const Inequality& inequality);
     void learn_from_split(Simplex::Outcome outcome);
     bool add_cuts();
@@ -74,6 +79,7 @@ private:
     IntVar cost_;
     Polytope polytope_;
     Graphs graphs_;
+    std::optional<Accounts> accounts_;
     std::size_t given_rows_;
     Index root_level_ = 0;  // the range of unbounded integers, if any, is assumed first
 

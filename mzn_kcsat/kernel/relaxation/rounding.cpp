@@ -33,6 +33,7 @@ public:
         for (const Value sign : {1, -1}) {
             if (sign < 0 && row.low != row.high) break;
             begin(sign * row.high);
+            dropped_.push_back({number, true, -sign, row.high, 1, 0});
             for (const auto [column, coefficient] : row.terms) shift(column, sign * coefficient);
             round_by_coefficients();
         }
@@ -70,7 +71,7 @@ public:
                 return product > kMostParallel * cut.norm * other->norm;
             };
             if (std::any_of(chosen.begin(), chosen.end(), is_alike)) continue;
-            if (polytope_.add_cut(cut.inequality)) chosen.push_back(&cut);
+            if (polytope_.add_cut(cut.inequality, cut.recipe)) chosen.push_back(&cut);
             if (chosen.size() == kMostCuts) break;
         }
         return size_of(chosen);
@@ -90,6 +91,7 @@ private:
         Inequality inequality;
         double norm;
         double score;
+        std::shared_ptr<const Recipe> recipe;
     };
 
     double weighed(Index column, Value coefficient) const {
@@ -97,6 +99,7 @@ private:
     }
     void begin(Value bound) {
         shifted_.clear();
+        dropped_.clear();
         bound_ = bound;
     }
     // The sum of the rows' terms, less their activities, is zero.
@@ -118,7 +121,11 @@ private:
         const Value sign = above <= below ? 1 : -1;
         const Value origin = sign > 0 ? range.low : range.high;
         bound_ -= coefficient * origin;
-        if (range.low == range.high) return;
+        if (range.low == range.high) {
+            const Value side = coefficient < 0 ? -1 : 1;
+            if (is_row) dropped_.push_back({number, true, side, origin, side * coefficient, 0});
+            return;
+        }
         shifted_.push_back(
             {number, is_row, sign, origin, sign * coefficient, std::min(above, below)});
     }
@@ -177,29 +184,37 @@ private:
             }
         }
         state_.spend(8 * shifted_.size() + 2 * sums_.used().size());
-        keep(static_cast<Value>(bound));
+        if (!keep(static_cast<Value>(bound)) || !polytope_.keeps_recipes()) return;
+        Recipe recipe{{}, dropped_, divisor, steps, bound_};
+        for (const auto& [number, is_row, sign, origin, coefficient, distance] : shifted_) {
+            recipe.slacks.push_back({number, is_row, sign, origin, coefficient,
+                                     static_cast<Value>(rounded(coefficient))});
+        }
+        found_.back().recipe = std::make_shared<const Recipe>(std::move(recipe));
     }
 
-    void keep(Value bound) {
-        Cut cut{{{}, bound}, 0, 0};
+    bool keep(Value bound) {
+        Cut cut{{{}, bound}, 0, 0, nullptr};
         for (const Index column : sums_.used()) {
             if (sums_[column] == 0) continue;
             // No cut may mention the cost, whose bounds in the simplex are looser than its own.
-            if (column == 0) return;
+            if (column == 0) return false;
             cut.inequality.terms.push_back({column, sums_[column]});
             cut.norm += std::pow(weighed(column, sums_[column]), 2);
         }
         const std::size_t length = cut.inequality.terms.size();
-        if (length == 0 || length > 100 + polytope_.columns().size() / 4) return;
+        if (length == 0 || length > 100 + polytope_.columns().size() / 4) return false;
         cut.norm = std::sqrt(cut.norm);
         const double efficacy = polytope_.excess(cut.inequality) / cut.norm;
         cut.score = efficacy / std::sqrt(std::sqrt(static_cast<double>(length)));
         if (efficacy > kLeastEfficacy) found_.push_back(std::move(cut));
+        return efficacy > kLeastEfficacy;
     }
 
     Polytope& polytope_;
     State& state_;
     std::vector<Shifted> shifted_;
+    std::vector<Recipe::Slack> dropped_;  // slacks of rows that the cut leaves out
     Value bound_ = 0;
     Scatter<Value> sums_;
     std::vector<Cut> found_;

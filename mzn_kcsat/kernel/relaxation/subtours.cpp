@@ -88,7 +88,28 @@ private:
         std::optional<Inequality> cut =
             polytope_.over_columns(terms, std::count(inside.begin(), inside.end(), side) - 1);
         return cut && polytope_.excess(*cut) > kLeastViolation / 2 &&
-               polytope_.add_cut(std::move(*cut));
+               polytope_.add_cut(std::move(*cut), recipe_of(inside, side, member, outsider));
+    }
+
+    // Each node of the side takes at most one arc, and one of those leaves it.
+    std::shared_ptr<const Recipe> recipe_of(const std::vector<bool>& inside, bool side,
+                                            Index member, Index outsider) const {
+        if (!polytope_.keeps_recipes()) return nullptr;
+        std::vector<std::vector<WeightedVariable>> exits(tour_.node_count);
+        std::vector<WeightedVariable> leaving;
+        for (const Digraph::Arc& arc : tour_.arcs) {
+            const bool is_skip = arc.from == arc.to && (arc.to == member || arc.to == outsider);
+            if (inside[arc.from] == side) exits[arc.from].push_back({1, Variable::of(arc.literal)});
+            if (is_skip || (inside[arc.from] == side && inside[arc.to] != side)) {
+                leaving.push_back({-1, Variable::of(arc.literal)});
+            }
+        }
+        Recipe recipe;
+        recipe.addends.emplace_back(std::move(leaving), -1);
+        for (Index node = 0; node < tour_.node_count; ++node) {
+            if (inside[node] == side) recipe.addends.emplace_back(std::move(exits[node]), 1);
+        }
+        return std::make_shared<const Recipe>(std::move(recipe));
     }
 
     Polytope& polytope_;

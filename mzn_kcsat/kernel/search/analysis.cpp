@@ -2,6 +2,8 @@
 
 #include <functional>
 
+#include "core/scribe.hpp"
+
 namespace kcsat {
 
 namespace {
@@ -143,8 +145,23 @@ bool Analyser::is_redundant(Premise premise, Index depth) {
     return redundant;
 }
 
+// Tells the scribe of the events that were resolved or minimised away.
+void Analyser::trace(Scribe& scribe) {
+    premises_.clear();
+    for (const Index position : marked_) {
+        const bool is_kept =
+            std::binary_search(kept_.begin(), kept_.end(), position, std::greater<>());
+        if (is_kept || marks_[position].status == Status::Essential) continue;
+        premises_.push_back({position, marks_[position].value});
+    }
+    std::sort(premises_.begin(), premises_.end(),
+              [](Premise one, Premise other) { return one.position < other.position; });
+    scribe.trace(premises_);
+}
+
 const Nogood& Analyser::finish() {
     std::sort(kept_.begin(), kept_.end(), std::greater<>());
+    if (Scribe* const scribe = network_.scribe()) trace(*scribe);
     ++stamp_;
     nogood_.atoms.clear();
     nogood_.glue = nogood_.backjump_level = 0;

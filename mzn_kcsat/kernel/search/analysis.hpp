@@ -58,6 +58,7 @@ private:
     bool is_redundant(Premise premise, Index depth);
     bool stamp_level(Index level);
     const Nogood& finish();
+    void trace(Scribe& scribe);
 
     Network& network_;
     State& state_;

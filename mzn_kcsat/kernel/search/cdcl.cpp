@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/scribe.hpp"
+
 namespace kcsat {
 
 namespace {
@@ -38,6 +40,7 @@ void Cdcl::relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs)
 
 void Cdcl::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses) {
     backtrack(0);
+    if (Scribe* const scribe = network_.scribe()) scribe->keep_cores(guesses.empty());
     assumptions_ = std::move(assumptions);
     first_untried_guess_ = size_of(assumptions_);
     assumptions_.insert(assumptions_.end(), guesses.begin(), guesses.end());
@@ -160,7 +163,9 @@ void Cdcl::find_core(Atom denied) {
     conflict_.clear();
     network_.explain_failure(conflict_);
     std::vector<bool> is_blamed(state_.level() + 1);
-    for (const Atom decision : analyser_.decisions(conflict_).atoms) {
+    const std::vector<Atom>& decisions = analyser_.decisions(conflict_).atoms;
+    if (Scribe* const scribe = network_.scribe()) scribe->state_core(decisions, denied);
+    for (const Atom decision : decisions) {
         const Index position = decision.is_bound
                                    ? state_.position_of(decision.integer(), decision.value)
                                    : state_.position_of(decision.literal());
@@ -311,7 +316,9 @@ void Cdcl::bump_involved() {
 
 // Adds the negation of a nogood as a clause and goes back to where it propagates.
 void Cdcl::learn(const Nogood& nogood, Index glue) {
+    Scribe* const scribe = network_.scribe();
     if (nogood.atoms.empty()) {
+        if (scribe != nullptr) scribe->learn({});
         network_.mark_refuted();
         return;
     }
@@ -329,6 +336,7 @@ void Cdcl::learn(const Nogood& nogood, Index glue) {
         }
     }
     network_.clauses().proof().add(learnt_);
+    if (scribe != nullptr) scribe->learn(learnt_);
     if (learnt_.size() == 1) {
         state_.assign(learnt_[0], Reason::decision());
         return;

@@ -91,11 +91,14 @@ class Cores(Tactic):
         kernel, cost, limit = self._side, self.board.best_cost, self._limit
         if limit is None or (limit.weights, limit.cost) != (self._terms, cost):
             if limit is not None:
-                kernel.require_at_least(~limit.literal, 0)
+                self._retire(limit.literal)
             limit = self._limit = _Limit(dict(self._terms), cost, kernel.program.new_boolean())
             self._write_at_most(limit.literal, self._terms, cost - 1 - self._constant)
             kernel.flush()
         return limit.literal
+
+    def _retire(self, literal: int) -> None:
+        self._side.require_at_least(~literal, 0)
 
     def _find_cores(self, work: int) -> Turn:
         kernel = self._side

@@ -1,0 +1,1 @@
+"""The format of certificates, and their checker, which shares only the parser with the solver."""

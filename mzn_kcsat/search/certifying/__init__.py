@@ -1,0 +1,1 @@
+"""Search that writes a certificate. Nothing here is imported without `--certificate`."""
