@@ -147,6 +147,10 @@ class _ModelJob(Job):
             uses = [f", {use.format(figures[key])}" for key, use in _USES.items() if key in figures]
             size = f"{figures['networkVariables']} variables and width {figures['width']}"
             self.log(f"a cost network of {size}{''.join(uses)}")
+        if "softArcFailures" in figures:
+            self.log(
+                f"{figures['softArcFailures']} failures with soft arc consistency on its tables"
+            )
 
     def _summary(self) -> str:
         cause = request.cause() or INTERRUPTED

@@ -8,7 +8,7 @@ on all the flows before it. Long sums and clauses are cut into chains, whose lin
 
 from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from math import prod
 
 from mzn_kcsat.costs.nodes import (
@@ -35,8 +35,18 @@ _NO_SCOPE: frozenset[int] = frozenset()
 class NetworkLayout:
     """Records for the kernel's `Formulas`."""
 
-    def __init__(self, nodes: Sequence[Node], weights: dict[Node, int], may_relax: bool) -> None:
-        """If it may relax, it opens a sum of the objective even if that loses the sum's domain."""
+    def __init__(
+        self,
+        nodes: Sequence[Node],
+        weights: dict[Node, int],
+        may_relax: bool,
+        skipped: Container[Node] | None = None,
+    ) -> None:
+        """If it may relax, it opens a sum of the objective even if that loses the sum's domain.
+
+        Given nodes to skip, it takes each at its cheapest, and makes no states for the others.
+        """
+        self._skipped = skipped
         self.records: array[int] = array("q")
         self.numbers: dict[Node, int] = {}
         self.cell_count = 0
@@ -76,6 +86,9 @@ class NetworkLayout:
                     weights[operand] += weight * factor
                 self.constant += weight * node.data[-1]
                 continue
+            elif self._skipped is not None and node in self._skipped:
+                self.constant += term_range(weight, node)[0] if weight else 0
+                continue
             elif weight or node.forbids:
                 roots.append(node)
                 used.add(node)
@@ -110,7 +123,8 @@ class NetworkLayout:
     def _tabulate(self, node: Node) -> None:
         operands = node.operands
         scope = self._scope_of(operands)
-        if len(operands) > 1 and len(scope) > 2 and self._cells(scope) > _SMALL_TABLE:
+        is_worth_states = len(operands) > 1 and len(scope) > 2 and self._skipped is None
+        if is_worth_states and self._cells(scope) > _SMALL_TABLE:
             self._make_states(operands)
             scope = self._scope_of(operands)
         cells = self._cells(scope)

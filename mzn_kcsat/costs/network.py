@@ -1,11 +1,11 @@
 """A model's cost network, and the way between its choices and the model's solutions."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cached_property
 
 from mzn_kcsat.costs.layout import NetworkLayout
-from mzn_kcsat.costs.nodes import NoNetworkError
+from mzn_kcsat.costs.nodes import Node, NoNetworkError
 from mzn_kcsat.costs.translation import Translation
 from mzn_kcsat.kernel import _costs
 from mzn_kcsat.model.constraint import variable_of
@@ -23,10 +23,16 @@ class CostNetwork:
     or a sum within it, outside its domain.
     """
 
-    def __init__(self, translation: Translation, cost: int | None, may_relax: bool = True) -> None:
+    def __init__(
+        self,
+        translation: Translation,
+        cost: int | None,
+        may_relax: bool = True,
+        skipped: Container[Node] | None = None,
+    ) -> None:
         nodes = translation.of_variables
         weights = {} if cost is None else {nodes[variable_of(cost)]: 1 if cost >= 0 else -1}
-        layout = NetworkLayout(translation.nodes, weights, may_relax)
+        layout = NetworkLayout(translation.nodes, weights, may_relax, skipped)
         self.constant, self.is_relaxed = layout.constant, layout.is_relaxed
         self.cell_count = layout.cell_count
         self._roots = layout.roots

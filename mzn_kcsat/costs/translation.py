@@ -41,7 +41,7 @@ from mzn_kcsat.presolve.simplify import Presolved
 _OPERATIONS = {Product: Op.TIMES, Quotient: Op.QUOTIENT, Remainder: Op.REMAINDER}
 _CONDITIONS = (Linear, Clause, Parity, Member)
 _FUNCTIONS = (Lookup, Element, Extremum, Absolute, Power, *_OPERATIONS)
-_KNOWN = {*_CONDITIONS, *_FUNCTIONS, Table, Regular}
+_KNOWN = {*_CONDITIONS, *_FUNCTIONS, Table, Regular, LeastSlack}
 # Any other constraint is tried on each assignment of its variables.
 _MOST_TRIED = 5000
 _MOST_TRIED_IN_ALL = 300_000
@@ -80,13 +80,24 @@ def _totals(problem: Presolved) -> set[int]:
 
 
 class Translation:
-    def __init__(self, problem: Presolved, favoured: Iterable[int], cost: int | None) -> None:
+    def __init__(
+        self,
+        problem: Presolved,
+        favoured: Iterable[int],
+        cost: int | None,
+        skips_globals: bool = False,
+    ) -> None:
         """`favoured` variables are likely decisions. `cost` is a variable, or ~v for -v."""
         # A lattice only restates equations that are there too.
         stated = [c for c in problem.constraints if type(c) is not Lattice]
         problem = problem._replace(constraints=stated)
+        if skips_globals:
+            # Only the whole model can say that nothing else holds a slack up.
+            problem = problem if cost is None else with_tight_objective(problem, cost)
+            kept = [c for c in problem.constraints if type(c) in _KNOWN and type(c) is not Regular]
+            problem = problem._replace(constraints=kept)
         _refuse_plainly_wide(problem)
-        if cost is not None:
+        if cost is not None and not skips_globals:
             problem = with_tight_objective(problem, cost)
         favoured = set(favoured) - _totals(problem)
         problem = with_split_tables(problem, favoured)

@@ -16,6 +16,10 @@ class Tables:
     constant: int  # a lower bound, since no table has a negative cost
     is_refuted: bool
     def scopes(self) -> list[list[int]]: ...
+    def merged(self) -> Tables:
+        """The same costs, with one table for each scope."""
+    def flattened(self) -> list[int]:
+        """Of merged tables: each one's scope and cells, as lists with their lengths first."""
     def cost_of(self, choice: Sequence[int]) -> int: ...
     def around(self, loose: Sequence[int], choice: Sequence[int]) -> Tables:
         """The tables on some variables, given in rising order, with the others as in the choice."""

@@ -16,6 +16,7 @@ from mzn_kcsat.search.tactics.local_search import LocalSearch
 from mzn_kcsat.search.tactics.patches import Patches
 from mzn_kcsat.search.tactics.relaxation import Relaxation
 from mzn_kcsat.search.tactics.shifting import Shifting
+from mzn_kcsat.search.tactics.soft_arcs import SoftArcs
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Workbench
 
@@ -62,7 +63,8 @@ def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[
 def on_tables(problem: Presolved, bench: Workbench) -> list[Entry]:
     """The tactics that read the model as a cost network. The first recovers it for the others."""
     elimination = Elimination(bench, problem)
-    tactics = (elimination, Shifting(bench, elimination), Patches(bench, elimination))
+    tactics = [elimination, Shifting(bench, elimination), Patches(bench, elimination)]
+    tactics.append(SoftArcs(bench, problem, elimination))
     return [Entry(tactic, _ON_TABLES) for tactic in tactics]
 
 

@@ -1,9 +1,12 @@
 """The tactics that work on a model's cost network, through the solver."""
 
 import random
+from itertools import combinations, product
+from math import inf
 
 import pytest
 
+from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import AT_MOST, Linear, Parity
 from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.costs import network
@@ -16,15 +19,9 @@ from mzn_kcsat.search.tactics import elimination
 from support.cost_networks import least_cost, model_of, random_network
 from support.objectives import add_sum, weighted_model
 from support.oracle import brute_force, verdict_for
-from support.tactics import Rehearsal
+from support.tactics import Rehearsal, rehearsal_of
 
 ON_TABLES = ("elimination", "shifting", "patches")
-
-
-def rehearsal_of(*names):
-    """Plain search takes very short turns beside them."""
-    shares = {name: 300 if name == "patches" else 1e9 for name in names} | {"stable": 1}
-    return Rehearsal(shares.get, first_turn=1)
 
 
 @pytest.mark.parametrize(
@@ -138,3 +135,42 @@ def test_an_odd_ring_of_parities_is_refuted():
     solver = Rehearsal(lambda name: name == "elimination").solver(model)
     assert solver.solve() is Status.UNSATISFIABLE
     assert solver.statistics()["eliminated"] == 60
+
+
+def pairs_beside_long_constraints(seed):
+    """With its least cost by brute force. The objective is maximised if the seed is odd."""
+    rng, model, sign = random.Random(seed), Model(), -1 if seed % 2 else 1
+    xs = [model.new_variable(Domain.of(rng.sample(range(-1, 8), 3))) for _ in range(7)]
+    tables, paid = {}, []
+    for x, y in combinations(xs, 2):
+        cells = product(model.domains[x], model.domains[y])
+        costs = tables[x, y] = {cell: rng.randint(-9, 40) for cell in cells if rng.random() < 0.98}
+        paid.append(model.new_variable(Domain.between(-9, 40)))
+        model.add(Table([x, y, paid[-1]], [v for cell in costs for v in (*cell, costs[cell])]))
+    weights = [rng.randint(1, 5) for _ in xs]
+    sides = [Linear(weights, xs, AT_MOST, 3 * sum(weights)), AllDifferent(xs[: 6 - seed % 3])]
+    model.constraints += sides
+    model.objective = Objective(add_sum(model, [sign] * len(paid), paid), maximise=sign < 0)
+    model.shown = xs
+    rows = (dict(zip(xs, row, strict=True)) for row in product(*(model.domains[x] for x in xs)))
+    least = min(
+        (
+            sum(costs.get((row[x], row[y]), inf) for (x, y), costs in tables.items())
+            for row in rows
+            if all(c.holds(row) for c in sides)
+        ),
+        default=inf,
+    )
+    return model, None if least == inf else sign * least
+
+
+def test_soft_arc_consistency_beside_long_constraints_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(elimination.Elimination, "has_given_up", True)
+    rehearsal, failures = rehearsal_of("soft_arcs"), 0
+    for seed in range(40):
+        model, best = pairs_beside_long_constraints(seed)
+        solver = rehearsal.solver(model, check_explanations=seed < 12)
+        assert solver.solve() is verdict_for(model, best is not None), seed
+        assert solver.board.best_objective == best, seed
+        failures += solver.statistics().get("softArcFailures", 0)
+    assert failures > 30

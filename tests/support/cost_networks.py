@@ -24,6 +24,20 @@ def random_network(seed):
     return WeightedCsp("random", [f"x{x}" for x in range(count)], domains, functions, top)
 
 
+def larger_network(seed):
+    """Too large for brute force."""
+    rng, top = random.Random(seed), 10**6
+    count = rng.randint(10, 14)
+    domains = [range(rng.randint(2, 4)) for _ in range(count)]
+    functions = []
+    for _ in range(rng.randint(count, 3 * count)):
+        scope = rng.sample(range(count), rng.choice([1, 2, 2, 2, 2, 3]))
+        rows = product(*(domains[x] for x in scope))
+        costs = {row: top if rng.random() < 0.03 else rng.randrange(40) for row in rows}
+        functions.append(CostFunction(scope, 0, costs))
+    return WeightedCsp("larger", [f"x{x}" for x in range(count)], domains, functions, top)
+
+
 def least_cost(network):
     """None if every assignment costs the upper bound or more."""
     least = min(

@@ -46,3 +46,9 @@ class Rehearsal:
 
 def favouring(name):
     return Rehearsal(lambda other: 10_000 if other == name else 1)
+
+
+def rehearsal_of(*names):
+    """Plain search takes very short turns beside them."""
+    shares = {name: 300 if name == "patches" else 1e9 for name in names} | {"stable": 1}
+    return Rehearsal(shares.get, first_turn=1)

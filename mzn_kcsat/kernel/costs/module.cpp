@@ -49,6 +49,19 @@ void bind_networks(nb::module_& module) {
                  for (const auto& table : self.tables) scopes.push_back(table->scope);
                  return scopes;
              })
+        .def("merged", &Network::merged, Unlocked())
+        .def("flattened",
+             [](const Network& self) {
+                 std::vector<Cost> numbers;
+                 for (const auto& table : self.tables) {
+                     require(!table->is_function, "the tables have not been merged");
+                     numbers.push_back(static_cast<Cost>(table->scope.size()));
+                     numbers.insert(numbers.end(), table->scope.begin(), table->scope.end());
+                     numbers.push_back(static_cast<Cost>(table->cells.size()));
+                     numbers.insert(numbers.end(), table->cells.begin(), table->cells.end());
+                 }
+                 return numbers;
+             })
         .def("cost_of",
              [](const Network& self, const Choice& choice) {
                  check_choice(self, choice);

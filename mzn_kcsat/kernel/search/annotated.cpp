@@ -110,6 +110,7 @@ std::optional<Atom> AnnotatedSearch::follow_hints() {
 }
 
 std::optional<Atom> AnnotatedSearch::decide() {
+    if (guide_) return guide_();
     if (const std::optional<Atom> hinted = follow_hints()) return hinted;
     const std::optional<Atom> pending = std::exchange(pending_, std::nullopt);
     if (pending && pending_epoch_ == state_.epoch() && !state_.is_true(*pending) &&

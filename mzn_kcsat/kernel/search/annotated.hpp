@@ -18,6 +18,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -74,6 +75,8 @@ public:
 
     void add(Branching branching) { branchings_.push_back(std::move(branching)); }
     void add_hint(Variable variable, Value value) { hints_.push_back({variable, value}); }
+    // From now on, decisions come from a propagator instead.
+    void follow(std::function<std::optional<Atom>()> guide) { guide_ = std::move(guide); }
     // Makes the literals [x = v] that hints, medians and middles decide. Only at the root.
     void make_value_literals();
     void on_solution() { hints_.clear(); }
@@ -102,6 +105,7 @@ private:
 
     State& state_;
     Random& random_;
+    std::function<std::optional<Atom>()> guide_;
     std::deque<Branching> branchings_;  // the trail points into them, so they must not move
     Value first_open_ = 0;
     std::vector<Hint> hints_;

@@ -47,6 +47,10 @@ class Elimination(Tactic):
     def is_ready(self) -> bool:
         return not self._is_finished and self.has_waited()
 
+    @property
+    def has_given_up(self) -> bool:
+        return self._is_finished or self.wide is not None
+
     def is_leading(self) -> bool:
         return self._needed is not None and self._needed <= self.bench.spent
 

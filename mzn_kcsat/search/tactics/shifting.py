@@ -19,6 +19,25 @@ _STEP = 3_000_000
 _MOST_FRINGE_CELLS = 2500
 _FIRST_WORK, _FIRST_PROMISE = 10_000_000, 5
 _PROMISE_OF_BOUND, _PROMISE_OF_BEST_BOUND = 2, 14
+_FEWEST_PAIRS_EACH = 2  # tables for each variable of a dense network
+_CREDIT_IF_DENSE, _WORK_THAT_HALVES_CREDIT = 30, 100_000_000
+
+
+def is_dense(tables: _costs.Tables) -> bool:
+    scopes = [scope for scope in tables.scopes() if len(scope) > 1]
+    return len(scopes) >= _FEWEST_PAIRS_EACH * len({x for scope in scopes for x in scope}) > 0
+
+
+def promise_of_shifting(bench: Workbench, floor: int | None, work: int, is_dense: bool) -> float:
+    """On dense tables a weak bound at the root may still close the search, so there is credit."""
+    half_life = _WORK_THAT_HALVES_CREDIT
+    credit = is_dense * _CREDIT_IF_DENSE * half_life / (half_life + work)
+    if work < _FIRST_WORK:
+        return max(credit, _FIRST_PROMISE)
+    if floor is None or bench.board.best is None:
+        return credit
+    factor = _PROMISE_OF_BEST_BOUND if floor >= bench.board.floor else _PROMISE_OF_BOUND
+    return max(credit, factor * bench.promise_of(floor))
 
 
 class Shifting(Tactic):
@@ -29,7 +48,7 @@ class Shifting(Tactic):
         super().__init__(bench)
         self._elimination = elimination
         self._search: tuple[_costs.Buckets, _costs.Shifter] | None = None
-        self._is_over = False
+        self._is_over = self._is_dense = False
         self._floor: int | None = None
         self._work = 0
 
@@ -67,16 +86,11 @@ class Shifting(Tactic):
         fringe = _costs.Buckets(tables, tables.find_fringe(_MOST_FRINGE_CELLS), UNLIMITED)
         fringe.run(UNLIMITED)
         self._work, rest = fringe.work(), fringe.rest()
+        self._is_dense = is_dense(rest)
         return (fringe, _costs.Shifter(rest)) if _costs.Shifter.can_take(rest) else None
 
     def promise(self) -> float:
-        if self._work < _FIRST_WORK:
-            return _FIRST_PROMISE
-        if self._floor is None or self.board.best is None:
-            return 0
-        is_best = self._floor >= self.board.floor
-        factor = _PROMISE_OF_BEST_BOUND if is_best else _PROMISE_OF_BOUND
-        return factor * self.bench.promise_of(self._floor)
+        return promise_of_shifting(self.bench, self._floor, self._work, self._is_dense)
 
     def work(self) -> int:
         return self._work

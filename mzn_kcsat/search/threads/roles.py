@@ -30,7 +30,7 @@ _Role = dict[str, float]
 _BOTH: _Role = {"annotated": 1, "neighbourhoods": 1, "outwards": 1}
 _FIRST = _BOTH | {"focused": 1.7, "stable": 0.3, "cores": 2, "local_search": 2}
 _SECOND = _BOTH | {"focused": 0.3, "stable": 1.7, "relaxation": 2, "local_search": 1}
-_SECOND |= dict.fromkeys(("submodels", "elimination", "shifting", "patches"), 2)
+_SECOND |= dict.fromkeys(("submodels", "elimination", "shifting", "soft_arcs", "patches"), 2)
 _IMPROVER: _Role = {"stable": 0.3, "neighbourhoods": 5, "local_search": 3, "outwards": 1}
 _PROVERS: list[_Role] = [
     {"annotated": 1, "stable": 2, "focused": 0.2},
