@@ -41,7 +41,7 @@ OPTIONS = (
     _standard(
         "threads",
         "-p --parallel",
-        "Use N threads for free search, but for one when listing solutions.",
+        "Use up to N threads, at most 64, for free search and for listing solutions.",
         "N",
         (),
         0,

@@ -20,6 +20,7 @@ from mzn_kcsat.backends.strategy import Order, Strategy
 from mzn_kcsat.search.cluster.cubes import MOST_PROBES, Cube, halves, split_order
 from mzn_kcsat.search.cluster.foreman import Foreman
 from mzn_kcsat.search.tactics.annotated import Annotated
+from mzn_kcsat.search.tactics.local_search import LocalSearch
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.threads.bench import ThreadBench
 from mzn_kcsat.search.workbench import Turn, Workbench
@@ -33,7 +34,7 @@ _WAIT_SECONDS = 0.005
 _GREATEST_PART, _PART_WITHOUT_SOLUTION = 0.85, 0.4
 _DELAY = 30_000_000
 # A strategy whose turns all went to cubes would get this much more than its share.
-_URGE = 4
+_URGE = 5
 
 
 class _Tree:
@@ -144,7 +145,9 @@ class Conquest(_CubeTactic):
         return self._whole.is_ready()
 
     def promise(self) -> float:
-        return self._whole.promise() * (1 + _URGE * self._part())
+        # The rounds of local search are so long that a lull says little.
+        is_stalled = self.board.best is not None and self.board.best_origin != LocalSearch.name
+        return self._whole.promise() * (1 + is_stalled * _URGE * self._part() ** 2)
 
     def work(self) -> int:
         return self._whole.work()

@@ -149,7 +149,8 @@ class Threads:
         each = self._statistics
         merged = {key: count for figures in reversed(each) for key, count in figures.items()}
         merged["threads"] = len(self._running)
-        return merged | {key: sum(figures.get(key, 0) for figures in each) for key in ADDITIVE}
+        summed = (*ADDITIVE, "sharedNogoods")
+        return merged | {key: sum(figures.get(key, 0) for figures in each) for key in summed}
 
     def stop(self) -> None:
         with self._recruiting:

@@ -17,6 +17,9 @@ from mzn_kcsat.search.workbench import Turn
 if TYPE_CHECKING:
     from mzn_kcsat.backends.local import LocalKernel
 
+_PATIENCE = 4  # in loads of the kernel
+_LONGEST_LEAD = 1_500_000_000
+
 
 class _Party:
     def __init__(self, size: int) -> None:
@@ -37,6 +40,14 @@ class Walker(LocalSearch):
     def is_ready(self) -> bool:
         self._party.has_won |= self.board.best_origin == self.name
         return (self._party.has_won or not self._is_follower) and super().is_ready()
+
+    def is_leading(self) -> bool:
+        """Once it has won, it can afford a long lead, since the second thread has the kernel."""
+        if self._kernel is None or not self._work_at_success or self.delay:
+            return super().is_leading()
+        searched = self._kernel.work()
+        is_lively = searched - self._work_at_success < _PATIENCE * self._load_work
+        return self.bench.loaded is None and is_lively and searched < _LONGEST_LEAD
 
     def promise(self) -> float:
         """What pays on one thread would pay on the others."""
