@@ -17,6 +17,7 @@ from mzn_kcsat.model.domain import WIDE
 from mzn_kcsat.model.guidance import Guidance
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
+from mzn_kcsat.presolve.big_m import with_implications
 from mzn_kcsat.presolve.simplify import Presolved, presolve
 from mzn_kcsat.search import lineup
 from mzn_kcsat.search.plan import CheckIn, Plan
@@ -66,6 +67,7 @@ def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> P
     if problem is None:
         return None
 
+    problem = with_implications(problem)
     strategy = single_strategy(model.guidance, settings)
     if settings.threads > 1:
         from mzn_kcsat.search.threads.roles import team_plan

@@ -73,7 +73,9 @@ class Scheduler:
             self._present, bench.spent = None, bench.spent + spent
             if tactic.needs_backend and not has_first_floor:
                 bench.first_floor, has_first_floor = bench.cost_floor, True
-            progress = _progress(gap, self._own_gap(tactic, others))
+            after = self._own_gap(tactic, others)
+            bench.gains.note(tactic.name, gap[1] - after[1] if gap and after else 0, bench.spent)
+            progress = _progress(gap, after)
             entry.bonus = (entry.bonus + _GREATEST_BONUS * progress) / 2
             share = entry.idle_share * tactic.promise()
             entry.due = now + spent / (max(_LEAST_SHARE, share) + entry.bonus)

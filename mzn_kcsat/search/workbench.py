@@ -13,6 +13,7 @@ from mzn_kcsat.errors import InternalError
 from mzn_kcsat.model.constraint import Constraint
 from mzn_kcsat.model.model import Model
 from mzn_kcsat.search.board import Board, Exhaustion
+from mzn_kcsat.search.gains import Gains
 from mzn_kcsat.search.rivalry import Rivalry
 
 # A search that pauses every few tens of milliseconds, and after each solution, so that the solver
@@ -25,7 +26,6 @@ _Made = TypeVar("_Made")
 UNLIMITED = 2**62
 _ADOPTION_CONFLICTS = 1000
 _GREATEST_PROMISE = 8
-_YOUTH = 20_000_000
 
 
 class Workbench:
@@ -43,13 +43,12 @@ class Workbench:
         self.given = given
         self.board = board
         self.random = random.Random(seed)
-        self.rivalry = Rivalry()
+        self.rivalry, self.gains = Rivalry(), Gains()
         self.origin = ""  # the name of the tactic whose turn it is
         self.spent = 0  # the work of all finished turns
         self.first_floor = 0  # of the cost, after the back end's first turn
         self.loaded: Backend | None = None
         self._load = load
-        self._best_seen: tuple[object, int] = (None, 0)  # and the work by then
         self._cost_to_beat: int | None = None  # as far as the back end knows
 
     @property
@@ -83,12 +82,6 @@ class Workbench:
         if self.loaded is None:
             return self.board.floor
         return max(self.board.floor, self.loaded.floor_of(self.board.cost))
-
-    def freshness(self) -> float:
-        """From 1, if the best solution is new, towards 0 as most of the work came after it."""
-        if self._best_seen[0] is not self.board.best:
-            self._best_seen = (self.board.best, self.spent)
-        return min(1, 3 * (self._best_seen[1] + _YOUTH) / (self.spent + 1))
 
     def promise_of(self, bound: float) -> float:
         """How much more work a tactic deserves for this bound on the cost.

@@ -2,13 +2,14 @@
 
 import random
 from array import array
-from itertools import product
+from itertools import permutations, product
 
 import pytest
 
 import mzn_kcsat as kcsat
 from mzn_kcsat.encoding.graph import describe
 from mzn_kcsat.model.model import Objective
+from mzn_kcsat.presolve.big_m import with_implications
 from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.status import Status
 from support.generators import KINDS, mixed_model, model_with
@@ -165,6 +166,28 @@ MODELS = {
         False,
         False,
     ),
+    "waiting by a maximum": (
+        f"""{TOUR} {TIMES} constraint t[1] = 0 /\\ t[4] <= 60; constraint forall (i in 2..7)
+        (t[i] = max(t[next[i]] + far[i, next[i]], 5 * takes[i])); solve minimize sum(t);""",
+        True,
+        False,
+    ),
+    "lags by place": (
+        """array [N] of var N: job; array [0..7, 0..2] of var 0..400: done;
+        constraint all_different(job) /\\ forall (p in N, m in 1..2) (
+            done[p, m] >= done[p - 1, m] + far[job[p], m] /\\
+            done[p, m] >= done[p, m - 1] + far[job[p], m]);
+        solve minimize done[7, 2];""",
+        True,
+        False,
+    ),
+    "pairs by big-M rows": (
+        f"""{TIMES} constraint forall (i, j in 1..5 where i < j) (let {{ var 0..1: y }} in
+            t[i] + takes[i] <= t[j] + 300 * y /\\ t[j] + takes[j] <= t[i] + 300 * (1 - y));
+        solve minimize sum (i in N) (far[i, 1] * t[i]);""",
+        True,
+        True,
+    ),
     "inverse": (
         """array [N] of var N: at; array [N] of var N: who; constraint inverse(at, who)
         /\\ at[2] = 3;
@@ -179,7 +202,7 @@ MODELS = {
 def test_each_structure_is_found_and_reaches_the_optimum(name):
     text, has_followers, is_scheduling = MODELS[name]
     model = kcsat.parse_minizinc(HEAD + text)
-    followers = describe(model, presolve(model)).lists[5]
+    followers = describe(model, with_implications(presolve(model))).lists[5]
     assert (followers[0] > 0, kernel_for(model).is_scheduling) == (has_followers, is_scheduling)
     prover = Rehearsal(lambda name: name in ("stable", "focused"), 10**6).solver(model)
     assert prover.solve() is Status.OPTIMAL
@@ -187,6 +210,31 @@ def test_each_structure_is_found_and_reaches_the_optimum(name):
     costs = [prover.board.cost_of(found) for found, _ in walks]
     assert min(costs) == prover.board.best_cost
     assert all(floor is None or floor <= min(costs) for _, floor in walks)
+
+
+@pytest.mark.parametrize(("columns", "relation"), [(4, "="), (4, "<="), (5, "<="), (5, "=")])
+def test_a_matrix_of_booleans_is_kept_a_matching(columns, relation):
+    model = kcsat.parse_minizinc(
+        f"""{HEAD} array [1..4, 1..{columns}] of var 0..1: x; constraint x[2, 2] = 0;
+        constraint forall (j in 1..{columns}) (sum(col(x, j)) {relation} 1
+        /\\ (j > 4 \\/ sum(row(x, j)) = 1));
+        solve minimize sum (i in 1..4, j in 1..{columns}) (far[i, j] * x[i, j]);"""
+    )
+    found, _ = walk(model)
+    if (columns, relation) == (5, "="):
+        assert found is None
+        return
+    far = [
+        [1 + (a * 37 + b * 101 + a * b * 13) % 97 % 30 for b in range(1, 6)] for a in range(1, 5)
+    ]
+    costs = [
+        sum(far[i][j] for i, j in enumerate(places))
+        for places in permutations(range(columns), 4)
+        if places[1] != 1
+    ]
+    assert found[model.objective.variable] == min(costs)
+    # A column of three that need not be filled is too short to count.
+    assert bool(describe(model, presolve(model)).lists[3]) == (relation == "=")
 
 
 def test_it_obeys_the_assumptions_of_a_call():

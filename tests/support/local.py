@@ -3,6 +3,7 @@
 from mzn_kcsat.backends.local import LocalKernel
 from mzn_kcsat.check.solution import SolutionChecker
 from mzn_kcsat.encoding.graph import describe
+from mzn_kcsat.presolve.big_m import with_implications
 from mzn_kcsat.presolve.simplify import presolve
 
 
@@ -10,7 +11,7 @@ def kernel_for(model, seed=0):
     """None if presolve or the greedy start finds that there is no solution."""
     if (problem := presolve(model)) is None:
         return None
-    kernel = LocalKernel(describe(model, problem), seed)
+    kernel = LocalKernel(describe(model, with_implications(problem)), seed)
     return kernel if kernel.start() else None
 
 

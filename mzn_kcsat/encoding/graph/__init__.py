@@ -13,7 +13,7 @@ from mzn_kcsat.constraints.extremum import Extremum
 from mzn_kcsat.encoding.graph.builder import Nodes, UnsuitedError
 from mzn_kcsat.encoding.graph.groups import KeptGlobals
 from mzn_kcsat.encoding.graph.reformulation import Completion, Reformulation, Selected
-from mzn_kcsat.encoding.graph.timing import Timing
+from mzn_kcsat.encoding.graph.timing import Timing, maxima_along_routes
 from mzn_kcsat.kernel._local import Family
 from mzn_kcsat.model.constraint import TRUE, Condition, variable_of
 from mzn_kcsat.model.domain import BOOLEAN, NATURALS, Domain
@@ -51,6 +51,7 @@ class _Describer:
         g = self._g = Nodes(problem)
         definitions = self._definitions = Definitions(problem)
         groups = self._groups = KeptGlobals(problem, definitions)
+        definitions.decide(maxima_along_routes(problem, definitions, groups.members))
         annotated = [x for branching in model.guidance.branchings for x in branching.variables]
         starts = [x for c in problem.constraints for x in getattr(c, "starts", ())]
         definitions.finish(

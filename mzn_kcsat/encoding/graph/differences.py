@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Clause, Linear
 from mzn_kcsat.constraints.element import Element
+from mzn_kcsat.constraints.extremum import Extremum
 from mzn_kcsat.encoding.graph.reformulation import Selected
 from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.presolve.definitions import Definitions
@@ -18,6 +19,7 @@ from mzn_kcsat.presolve.simplify import Presolved, resolve
 _MOST_TIMES_IN_A_FORM = 3
 _MOST_RULES_EACH = 8
 _DEEPEST_CLAUSE = 4
+_REMOTE = 0.8
 
 Time = int | Element  # a variable, or the one that an index selects
 
@@ -110,7 +112,12 @@ class Differences:
                 return None
             arc = self._arc(result._replace(times=result.times | selected.times), is_exact=True)
             return arc and [Rule((), [arc])]
-        if type(c) is Linear and not self.is_timed(c.control):
+        if type(c) is Extremum and c.greatest:
+            floors = (Linear((1, -1), (x, c.result), AT_MOST, 0) for x in c.arguments)
+            clauses = [_Clause([], [(floor, True)]) for floor in floors]
+        elif type(c) is Linear and c.control == TRUE and self._is_remote(c):
+            return None
+        elif type(c) is Linear and not self.is_timed(c.control):
             control = resolve(self._aliases, c.control)
             clauses = [_Clause([] if c.control == TRUE else [control], [(c, True)])]
             clauses += [_Clause([~control], [(c, False)])] * (c.equivalent and c.control != TRUE)
@@ -121,6 +128,12 @@ class Differences:
             return None
         rules = [rule for clause in clauses if (rule := self._rule(clause))]
         return rules if rules and len(rules) == len(clauses) else None
+
+    def _is_remote(self, c: Linear) -> bool:
+        """What is left of a big-M row binds only at the horizon, and would close false cycles."""
+        spans = [self._domains[x].max - self._domains[x].min for x in c.variables]
+        is_difference = sorted(c.coefficients) == [-1, 1] and c.relation is AT_MOST
+        return is_difference and min(spans) > 0 and c.constant > _REMOTE * max(spans)
 
     def _clauses(self, literals: Sequence[int], depth: int) -> list[_Clause]:
         """A disjunction as clauses of guards and comparisons. Empty if it cannot be put so."""

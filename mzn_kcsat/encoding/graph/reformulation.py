@@ -1,6 +1,8 @@
 """Rewrites a model so that local search has fewer variables to choose, and more that follow.
 
 - Booleans of which exactly one is true become the values of one new variable.
+- If those also lie in columns that have at most one true, the new variables all differ.
+- A Boolean that only says which of two comparisons holds becomes "one or the other".
 - A variable that equals one thing under a condition, and another otherwise, is defined by cases.
 - A variable that is only pushed up by sums, and that the objective wants low, is their maximum.
 
@@ -9,17 +11,19 @@ Every solution of the rewritten model is one of the original. It may lack some o
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import NamedTuple
 
+from mzn_kcsat.constraints.all_different import AllDifferent
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, UNEQUAL, Clause, Linear, Member
 from mzn_kcsat.constraints.cumulative import Cumulative
 from mzn_kcsat.constraints.disjunctive import Disjunctive
 from mzn_kcsat.constraints.functions import Function
+from mzn_kcsat.encoding.graph.matrices import Count, columns_of, rows_first
 from mzn_kcsat.model.builders import GraphBuilder, LazyBuilder, PrimitiveBuilder
 from mzn_kcsat.model.constraint import TRUE, Assignment, Condition, Constraint, is_true, variable_of
-from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.model.domain import BOOLEAN, Domain
 from mzn_kcsat.presolve.definitions import representatives
 from mzn_kcsat.presolve.simplify import Presolved, resolve
 
@@ -94,6 +98,7 @@ class Reformulation:
                 self._reified[resolve(self._aliases, c.control)] = c
             elif isinstance(c, Function):
                 self._taken.add(self._own[c.result])
+        self._join_alternatives()
         cases = self._conditional_equations()
         self._define_optional_starts(cases)
         choices = self._make_choices()
@@ -108,6 +113,29 @@ class Reformulation:
         self._own.append(len(self._own))
         self.completions[len(self._own) - 1] = completion
         return len(self._own) - 1
+
+    def _join_alternatives(self) -> None:
+        implied = defaultdict(list)
+        for c in self._constraints:
+            if type(c) is Linear and c.control != TRUE and not c.equivalent:
+                implied[resolve(self._aliases, c.control)].append(c)
+        pairs = {
+            b: (ones[0], others[0])
+            for b, ones in implied.items()
+            if b > 0 and len(ones) == len(others := implied.get(~b, [])) == 1
+            if ones[0].relation is others[0].relation is AT_MOST and self._domains[b].size == 2
+        }
+        own = self._own
+        uses = Counter(own[x] for c in (self._constraints if pairs else ()) for x in c.mentions())
+        for b, (one, other) in pairs.items():
+            if uses[b] == 2:
+                holds = self._new_variable(BOOLEAN, other.is_met)
+                self._dropped.update((one, other))
+                self._added += [
+                    replace(one, equivalent=True),
+                    replace(other, control=holds, equivalent=True),
+                    Clause((b, holds)),
+                ]
 
     def _solved_for(self, c: Linear, y: int) -> Expression:
         terms = [
@@ -227,40 +255,42 @@ class Reformulation:
 
     def _make_choices(self) -> set[frozenset[int]]:
         """Return the sets of literals of which exactly one is true."""
-        domains, choices = self._domains, set()
-        counts = [
-            c
-            for c in self._constraints
-            if type(c) is Linear
-            and c.constant == 1
-            and c.control == TRUE
-            and {*c.coefficients} == {1}
-        ]
-        for c in sorted(counts, key=lambda c: c.relation is not EQUAL):
-            members = {
-                at: resolve(self._aliases, x)
-                for at, x in enumerate(c.variables, 1)
-                if domains[x].max > 0
-            }
-            variables = {variable_of(literal) for literal in members.values()}
-            if (
-                c.relation is UNEQUAL
-                or len(variables)
-                < max(len(members), 2 if c.relation is EQUAL else _SMALLEST_OPTIONAL_CHOICE)
-                or not all(domains[x].is_boolean and domains[x].min == 0 for x in c.variables)
-                or any(
-                    x in self._taken or x in self._reified or ~x in self._reified for x in variables
-                )
-            ):
-                continue
-            values = Domain.of([*members, *[0] * (c.relation is AT_MOST)])
-            choice = self._new_variable(values, _true_member(members))
-            self._added += [Member(choice, Domain.of([at]), b, True) for at, b in members.items()]
-            self._taken |= variables
-            self._dropped.add(c)
-            if c.relation is EQUAL:
-                choices.add(frozenset(members.values()))
-        return choices
+        counts = [count for c in self._constraints if (count := self._as_count(c))]
+        rows, others = rows_first(counts)
+        labels: dict[int, int] = {}  # by literal: the number of its column
+        distinct = columns_of(rows, others)
+        for _, columns in distinct:
+            self._dropped.update(column.source for column in columns)
+            labels |= {b: at for at, each in enumerate(columns, 1) for b in each.literals}
+        choices = {row.source: self._choose(row, labels) for row in rows}
+        self._added += [AllDifferent([choices[row.source] for row in each]) for each, _ in distinct]
+        return {frozenset(row.literals) for row in rows if row.is_exact}
+
+    def _as_count(self, c: Constraint) -> Count | None:
+        if type(c) is not Linear or c.constant != 1 or c.control != TRUE or c.relation is UNEQUAL:
+            return None
+        domains = self._domains
+        if {*c.coefficients} != {1} or not all(
+            domains[x].is_boolean and domains[x].min == 0 for x in c.variables
+        ):
+            return None
+        literals = [resolve(self._aliases, x) for x in c.variables if domains[x].max > 0]
+        variables = set(map(variable_of, literals))
+        fewest = 2 if c.relation is EQUAL else _SMALLEST_OPTIONAL_CHOICE
+        if len(variables) < max(len(literals), fewest) or any(
+            x in self._taken or x in self._reified or ~x in self._reified for x in variables
+        ):
+            return None
+        return Count(c, literals, c.relation is EQUAL)
+
+    def _choose(self, row: Count, labels: dict[int, int]) -> int:
+        members = {labels.get(b, at): b for at, b in enumerate(row.literals, 1)}
+        values = Domain.of([*members, *[0] * (not row.is_exact)])
+        choice = self._new_variable(values, _true_member(members))
+        self._added += [Member(choice, Domain.of([at]), b, True) for at, b in members.items()]
+        self._taken.update(map(variable_of, row.literals))
+        self._dropped.add(row.source)
+        return choice
 
     def _define_by_cases(self, cases: dict[int, list[_Case]], choices: set[frozenset[int]]) -> None:
         for y, all_cases in cases.items():

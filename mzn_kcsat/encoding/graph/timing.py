@@ -8,6 +8,7 @@ from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.constraints.cumulative import Cumulative
 from mzn_kcsat.constraints.disjunctive import Disjunctive
 from mzn_kcsat.constraints.element import Element, Lookup
+from mzn_kcsat.constraints.extremum import Extremum
 from mzn_kcsat.encoding.graph.builder import Nodes
 from mzn_kcsat.encoding.graph.differences import Differences, Form, Rule, Time
 from mzn_kcsat.model.constraint import TRUE, Constraint
@@ -33,6 +34,27 @@ def _rules_in(
 ) -> dict[Constraint, list[Rule]]:
     timed = (c for c in others if any(map(differences.is_timed, c.mentions())))
     return {c: rules for c in timed if (rules := differences.rules_of(c))}
+
+
+def maxima_along_routes(
+    problem: Presolved, definitions: Definitions, grouped: Collection[int]
+) -> list[int]:
+    """Times such as leave[i] = max(leave[before[i]] + 5, opens[i]), which must follow a route.
+
+    As definitions they would form a cycle, since any of them may come before any other.
+    """
+    own = definitions.representative
+    passed = {
+        own[x]
+        for c in problem.constraints
+        if type(c) is Element and own[c.index] in grouped
+        for x in (c.result, *c.options)
+    }
+    return [
+        c.result
+        for c in (problem.constraints if passed else ())
+        if type(c) is Extremum and c.greatest and own[c.result] in passed
+    ]
 
 
 class Timing:
@@ -109,10 +131,10 @@ class Timing:
                 pending += self._take_resource(c, differences)
         linked: set[Time] = set()
         for rule in (rule for rules in found.values() for rule in rules):
-            for source, head, *_ in rule.arcs:
+            for source, head, lag, _ in rule.arcs:
+                is_rigid = not rule.guards and len(rule.arcs) == 1 and not lag.others
                 is_plain = type(head) is int and (
-                    source is None
-                    or (type(source) is int and not rule.guards and len(rule.arcs) == 1)
+                    source is None or (type(source) is int and is_rigid)
                 )
                 if not is_plain:
                     linked.update(end for end in (source, head) if end is not None)
@@ -131,7 +153,9 @@ class Timing:
                 for arc in rule.arcs
             ):
                 self._rules += rules
-                self.kept.add(c)
+                # Arcs keep a maximum up, but another arc may lift it above all its arguments.
+                if type(c) is not Extremum:
+                    self.kept.add(c)
 
     def _variables_in(self, time: Time) -> Iterator[int]:
         variables = (time,) if isinstance(time, int) else time.options

@@ -112,10 +112,13 @@ def _gaps_between_starts(context: Context) -> dict[int, dict[int, int]]:
     """Either x + gaps[x][y] <= y, or y + gaps[y][x] <= x."""
     orders = dict(_orders(context))
     gaps: dict[int, dict[int, int]] = defaultdict(dict)
-    for c in context.problem.constraints if orders else ():
-        if type(c) is not Clause or c.control != TRUE or len(c.literals) != 2:
-            continue
-        one, other = (orders.get(context.resolve(literal)) for literal in c.literals)
+    choices = [
+        c.literals
+        for c in (context.problem.constraints if orders else ())
+        if type(c) is Clause and c.control == TRUE and len(c.literals) == 2
+    ]
+    for literals in choices + [(literal, ~literal) for literal in orders if literal >= 0]:
+        one, other = (orders.get(context.resolve(literal)) for literal in literals)
         if one is None or other is None or one.later == other.later:
             continue
         x, y = other.later, one.later

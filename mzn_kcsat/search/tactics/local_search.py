@@ -29,18 +29,19 @@ _LEAST_ROUND, _ROUND_PER_VARIABLE = 6_000_000, 10_000
 _GROWTH = 1.8
 _SHARE_OF_POSTING = 0.05
 _SHARE_OF_PRICING = 0.15
-_MOST_PROMISE = 50
+_MOST_PROMISE = 80
 _WORK_THAT_HALVES_PROMISE = 60_000_000
 _HOT_WANDERING, _COLD_WANDERING = 0.7, 0.25
 _MEMORY, _SECOND_CHOICE, _LEAST_PART = 0.6, 0.3, 0.1
 # A model is large if loading it into the kernel takes more work than this.
 _LARGE = 50_000_000
 _LOAD_PER_ITEM, _LOAD_PER_PAIR = 450, 600
-_DELAY = 100_000_000
+_DELAY = 130_000_000
 # On a large model the kernel waits until this part of its loading has passed without a success.
 _PATIENCE, _LONGEST_LEAD = 0.25, 200_000_000
 _PROMISE_ON_A_LARGE_MODEL = 2  # while nobody has a solution
-_PROMISE_WHILE_BEATEN = 5
+_PROMISE_WHILE_BEATEN = 10
+_PROMISE_ON_TRIAL, _TRIAL_ROUNDS, _PART_ON_TRIAL = 50, 12, 0.12
 
 
 def _work_to_load(problem: Presolved) -> int:
@@ -67,40 +68,53 @@ class LocalSearch(Tactic):
         self._steps: Turn | None = None
         self._is_finished = False
         self._other_work = 0
+        self._first_round = _LEAST_ROUND
         self._next_post = 0
         self._own_best: array[int] | None = None
         self._work_at_success = 0  # on its own clock
         self._load_work = bench.once("work to load", partial(_work_to_load, problem))
         if self._load_work < _LARGE:
-            self.delay = _DELAY + 3 * _WORK_PER_CONSTRAINT * len(problem.constraints)
+            self.delay = _DELAY + 2 * _WORK_PER_CONSTRAINT * len(problem.constraints)
 
     def is_leading(self) -> bool:
         """Whether the tactics that need the kernel should still wait for it."""
         if self._load_work < _LARGE or self.bench.loaded is not None:
             return False
-        searched = 0 if self._kernel is None else self._kernel.work()
+        searched = self._searched()
         is_lively = searched - self._work_at_success < _PATIENCE * self._load_work
         return is_lively and searched < min(self._load_work, _LONGEST_LEAD)
 
     def is_ready(self) -> bool:
-        return not self._is_finished and self.has_waited(0.5 if self.board.best is None else 1)
+        is_wanted = self.board.best is None or self.bench.gains.go_on
+        return not self._is_finished and self.has_waited(0.5 if is_wanted else 1)
 
     def work(self) -> int:
-        return self._other_work + (0 if self._kernel is None else self._kernel.work())
+        return self._other_work + self._searched()
+
+    def _searched(self) -> int:
+        return 0 if self._kernel is None else self._kernel.work()
 
     def promise(self) -> float:
         """High while it holds the best solution and found it lately, for its rounds grow long."""
-        searched = 1 if self._kernel is None else 1 + self._kernel.work()
+        searched = 1 + self._searched()
         idle = 1 / (1 + (searched - self._work_at_success) / _WORK_THAT_HALVES_PROMISE)
         if self.board.best is None and self._load_work >= _LARGE:
             return _PROMISE_ON_A_LARGE_MODEL
-        most = _MOST_PROMISE if self.board.best_origin == self.name else _PROMISE_WHILE_BEATEN
+        if self._is_owed_a_trial(searched):
+            idle = _PROMISE_ON_TRIAL
+        part = 1 if self.board.best_origin == self.name else self.bench.gains.part_of(self.name)
+        most = max(_PROMISE_WHILE_BEATEN, _MOST_PROMISE * part)
         return max(idle, most * min(1, 2.5 * self._work_at_success / searched) ** 4)
+
+    def _is_owed_a_trial(self, searched: int) -> bool:
+        """Others that still improve are far from done, and a whole round may well beat them."""
+        trial = _TRIAL_ROUNDS * self._first_round + _PART_ON_TRIAL * self.bench.spent
+        return searched < trial and self.bench.gains.go_on
 
     def turn(self, work: int) -> Turn:
         self._steps = self._steps or self._search()
-        end = self.work() + work
-        while self.work() < end and not self._is_finished:
+        end = self._searched() + work
+        while self._searched() < end and not self._is_finished:
             self._is_finished = next(self._steps, True) is not None
             yield
 
@@ -116,7 +130,7 @@ class LocalSearch(Tactic):
             return
         if self.board.objective is not None and (floor := kernel.floor()) is not None:
             self.board.raise_floor(floor, self.name)
-        length = max(_LEAST_ROUND, _ROUND_PER_VARIABLE * kernel.movable_count)
+        length = self._first_round = max(_LEAST_ROUND, _ROUND_PER_VARIABLE * kernel.movable_count)
         yield from self._find_first(kernel, length)
         if self.board.objective is not None:
             yield from self._improve(kernel, length)

@@ -19,7 +19,7 @@ from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Turn, Workbench
 
 _CONFLICTS = 40
-_WORK_PER_COMPARISON = 30
+_WORK_PER_DECISION, _WORK_PER_COMPARISON = 80, 30
 _GROWTH = 1.1
 _LEAST_PROMISE, _MOST_PROMISE = 0.4, 10
 _RECENT = 1.5
@@ -66,7 +66,8 @@ class Neighbourhoods(Tactic):
         bench = self.bench
         recency = min(1, _RECENT * self._work_at_success / (1 + self._work)) ** 4
         maturity = min(1, bench.spent / _MATURE_WORK)
-        return max(_LEAST_PROMISE, bench.freshness(), _MOST_PROMISE * recency * maturity)
+        merit = recency * maturity * min(1, 2 * bench.gains.part_of(self.name))
+        return max(_LEAST_PROMISE, bench.gains.freshness, _MOST_PROMISE * merit)
 
     def turn(self, work: int) -> Turn:
         bench, backend, rng = self.bench, self.bench.backend, self.bench.random
@@ -89,7 +90,7 @@ class Neighbourhoods(Tactic):
             step = yield from bench.attempt(20 * work, _CONFLICTS + self._fruitless // 4)
             if step is Step.SOLUTION:
                 yield from self._leap(kept, self.board.cost_of(best), 20 * work)
-            backend.spend(10 * len(self._decisions) + 2000)
+            backend.spend(_WORK_PER_DECISION * len(self._decisions) + 4000)
             self._work += bench.work() - started
             if step is Step.SOLUTION:
                 self._work_at_success = self._work
@@ -108,7 +109,7 @@ class Neighbourhoods(Tactic):
             before, best = board.best_cost, board.best
             assert best is not None
             bench.backend.assume([(board.cost, before - leap)], [(x, best[x]) for x, _ in kept])
-            bench.backend.spend(10 * len(kept))
+            bench.backend.spend(_WORK_PER_DECISION * len(kept) // 2)
             if (yield from bench.attempt(work, _CONFLICTS)) is not Step.SOLUTION:
                 return
             leap = 2 * (before - board.best_cost)
