@@ -2,6 +2,7 @@
 
 import random
 import threading
+from collections import Counter
 from itertools import permutations
 
 import pytest
@@ -11,7 +12,7 @@ import mzn_kcsat as kcsat
 from mzn_kcsat.search.continuous import benders
 from mzn_kcsat.search.continuous.program import LinearProgram
 from support.commands import FZN_KCSAT, succeed
-from support.mixed_models import MixedModel
+from support.mixed_models import FixedCharges, MixedModel
 
 BLEND = """
     var 0.0..10.0: x; var 0.0..10.0: y; var 1..3: n; var float: half = n / 2;
@@ -45,6 +46,22 @@ def test_proposals_change_no_answer_and_leave_no_thread(monkeypatch):
     threads = threading.active_count()
     assert disagreements(range(110, 130)) == {}
     assert threading.active_count() == threads
+
+
+def test_the_kernel_relaxation_changes_no_answer_and_saves_linear_programs(monkeypatch):
+    examined = Counter()
+    examine = LinearProgram.examine
+    monkeypatch.setattr(benders, "_SHARE_OF_PROPOSALS", 0)
+    for delay in (10**12, -1):
+        monkeypatch.setattr(benders, "_WORK_BEFORE_PROPOSALS", delay)
+        monkeypatch.setattr(
+            LinearProgram,
+            "examine",
+            lambda *given, key=delay: examined.update([key]) or examine(*given),
+        )
+        assert [FixedCharges(seed).disagreement() for seed in range(12)] == [None] * 12
+    assert examined[-1] < examined[10**12] / 2
+    assert disagreements(range(130, 160)) == {}
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -37,9 +37,7 @@ class MixedModel:
         for at in range(draw.randint(0, 1 if is_large else 2)):
             self._add_function(f"y{at}")
         for _ in range(draw.randint(1, 10 if is_large else 4)):
-            relation, terms, constant = self._comparison()
-            self.calls.append(f"float_lin_{relation}({_written(terms)},{constant})")
-            self.ways.append(_ways(relation, terms, constant, True))
+            self._require(*self._comparison())
         if draw.random() < 0.6:
             self._add_logic()
         self.costs = self._terms(0.8)
@@ -52,6 +50,10 @@ class MixedModel:
         kind = "float" if high == inf else f"{float(low)}..{float(high)}"
         self.declarations.append(f"var {kind}: {name} :: output_var;")
         return name
+
+    def _require(self, relation, terms, constant):
+        self.calls.append(f"float_lin_{relation}({_written(terms)},{constant})")
+        self.ways.append(_ways(relation, terms, constant, True))
 
     def _terms(self, density):
         draw, names = self.random, list(self.bounds)
@@ -159,3 +161,28 @@ def _ways(relation, terms, constant, is_true):
         "ne": ([(constant, constant)], [below, above]),
     }
     return [[(terms, *each)] for each in ends[relation][is_true]]
+
+
+class FixedCharges(MixedModel):
+    """Amounts that need a set-up, and meet some demands. Its relaxation gets cutting planes."""
+
+    def __init__(self, seed, count=9):
+        self.random = draw = random.Random(seed)
+        self.bounds, self.integers, self.declarations, self.calls = {}, set(), [], []
+        self.ways, self.costs, digits = [], {}, draw.choice((0, 1, 2, 15))
+        self.method, sign = draw.choice((("minimize", 1), ("maximize", -1)))
+        for at in range(count):
+            most = draw.choice((1, 1, 3))
+            self.declarations.append(f"var 0..{most}: n{at} :: output_var;")
+            self.calls.append(f"int2float(n{at},f{at})")
+            self.integers.add(self._declare(f"f{at}", 0, most))
+            self._declare(f"x{at}", *draw.choice(((0, inf), (0, 9.5), (0, 0.75), (-0.25, 20))))
+            self._require("le", {f"x{at}": 1.0, f"f{at}": -round(draw.uniform(1, 9), digits)}, 0.0)
+            self.costs[f"f{at}"] = sign * round(draw.uniform(3, 20), digits)
+            self.costs[f"x{at}"] = sign * round(draw.uniform(0.5, 3), digits)
+        for _ in range(count // 2):
+            terms = {
+                f"x{at}": -round(draw.uniform(0.6, 2), digits)
+                for at in draw.sample(range(count), 4)
+            }
+            self._require(draw.choice(("le", "eq")), terms, -round(draw.uniform(1, 8), 2))

@@ -38,6 +38,7 @@ class Rows:
     def __init__(self, program: Program, problem: Presolved, most_numbers: int) -> None:
         self.domains = problem.domains
         self.size = 0  # in numbers
+        self.continuous: list[int] = []  # variables that stand for any real number in their range
         self._rows: list[tuple[int, bool, int, int]] = []  # control, is an equation, bound, length
         self._coefficients: list[int] = []
         self._variables: list[int] = []
@@ -107,6 +108,7 @@ class Rows:
             *_columns(self._graphs, 3),
             self._nodes,
             *_columns(self._arcs, 3),
+            self.continuous,
         )
 
     def _write(self, terms: Iterable[Term], bound: int, control: int, is_equation: bool) -> None:

@@ -51,13 +51,14 @@ void read_relaxation(Record& record) {
     }
     require(!record.state().is_open(cost) && !record.state().is_open(-cost),
             "a relaxation of an unbounded cost");
-    record.solver().relax(cost, rows, std::move(graphs));
+    Relaxation& relaxation = record.solver().relax(cost, rows, std::move(graphs));
+    for (const IntVar x : record.integers()) relaxation.make_continuous(x);
 }
 
 const RecordKind kRelaxation{"relaxation",
                              "cost [controls] [are_equations] [bounds] [lengths] [coefficients] "
                              "[variables] [are_tours] [node_counts] [arc_counts] [nodes] [tails] "
-                             "[heads] [arcs]",
+                             "[heads] [arcs] [continuous]",
                              read_relaxation};
 
 }  // namespace

@@ -40,7 +40,20 @@ Index Polytope::add_column(Variable variable) {
     std::vector<Index>& columns = column_of_[variable.is_integer ? 1 : 0];
     columns.resize(std::max<std::size_t>(columns.size(), variable.code / 2 + 1), kNone);
     columns_.push_back(variable);
+    is_continuous_.push_back(false);
     return columns[variable.code / 2] = size_of(columns_) - 1;
+}
+
+void Polytope::make_continuous(IntVar x) {
+    const Index column = column_of(Variable::of(x));
+    if (column != kNone) is_continuous_[column] = true;
+    has_continuous_ = true;
+}
+
+bool Polytope::has_continuous_term(Index row) const {
+    const std::vector<Term>& terms = rows_[row].terms;
+    const auto is_real = [&](const Term& term) { return is_continuous_[term.column]; };
+    return has_continuous_ && std::any_of(terms.begin(), terms.end(), is_real);
 }
 
 Index Polytope::column_of(Variable variable) const {
@@ -185,6 +198,7 @@ void Polytope::follow_trail() {
     for (Index column = 1; column < columns_.size(); ++column) {
         const Range range{columns_[column].lb(state_), columns_[column].ub(state_)};
         if (range.low == ranges_[column].low && range.high == ranges_[column].high) continue;
+        if (is_continuous_[column]) continue;
         ranges_[column] = range;
         simplex_->set_bounds(column, static_cast<double>(range.low) / scales_[column],
                              static_cast<double>(range.high) / scales_[column]);
@@ -213,6 +227,20 @@ Combination Polytope::combine(const Entries& factors, double limit) {
     return sum;
 }
 
+// Each gives way to its least value, which leaves a sum of integers.
+void Polytope::replace_continuous_terms(Inequality& inequality) const {
+    std::size_t kept = 0;
+    for (const Term term : inequality.terms) {
+        const Range range = ranges_[term.column];
+        if (is_continuous_[term.column]) {
+            inequality.bound -= term.coefficient * (term.coefficient > 0 ? range.low : range.high);
+        } else {
+            inequality.terms[kept++] = term;
+        }
+    }
+    inequality.terms.resize(kept);
+}
+
 Inequality Polytope::implied_by(const Entries& factors) {
     Combination sum = combine(factors, kLargestSum);
     Inequality inequality{std::move(sum.terms), 0};
@@ -220,6 +248,7 @@ Inequality Polytope::implied_by(const Entries& factors) {
     for (const auto [row, multiple] : sum.multiples) {
         inequality.bound -= multiple * (multiple > 0 ? rows_[row].low : rows_[row].high);
     }
+    if (has_continuous_) replace_continuous_terms(inequality);
     last_multiples_ = std::move(sum.multiples);
     return inequality;
 }

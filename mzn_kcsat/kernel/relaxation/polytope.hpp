@@ -3,6 +3,9 @@
 //
 // A column is a variable of the model. A conditional constraint becomes a row by the big-M method:
 // for x in 0..10, b -> x <= 3 is x <= 3 + 7 (1 - b).
+//
+// A continuous column is an integer that only lends its first bounds to a real number. It is never
+// split, tightened or rounded.
 #pragma once
 
 #include <array>
@@ -82,6 +85,11 @@ public:
     // Column 0 is the cost. Rows with numbers too large for floating point are left out.
     Polytope(const State& state, IntVar cost, const std::vector<LinearRow>& rows, Random& random);
 
+    // Before any row is added up or rounded.
+    void make_continuous(IntVar x);
+    bool is_continuous(Index column) const { return is_continuous_[column]; }
+    bool has_continuous_term(Index row) const;
+
     Simplex& simplex() { return *simplex_; }
     const std::vector<Variable>& columns() const { return columns_; }
     const std::vector<Row>& rows() const { return rows_; }
@@ -119,11 +127,13 @@ private:
     void add_constraint(const LinearRow& constraint);
     bool keep_row(Inequality inequality, bool is_equation);
     void choose_scales();
+    void replace_continuous_terms(Inequality& inequality) const;
     void pass_to_simplex(Row& row);
 
     const State& state_;
     std::vector<Variable> columns_;
     std::array<std::vector<Index>, 2> column_of_;  // by Boolean, and by integer
+    std::vector<bool> is_continuous_;
     std::vector<double> scales_;
     std::vector<Range> ranges_;  // as the simplex has them
     std::vector<Row> rows_;
@@ -131,6 +141,7 @@ private:
     Scatter<Value> sums_;
     std::vector<Term> last_multiples_;
     bool keeps_recipes_ = false;
+    bool has_continuous_ = false;
 };
 
 }  // namespace kcsat

@@ -231,7 +231,8 @@ std::optional<Atom> Relaxation::branch() {
     for (const Index column : polytope_.simplex().basic_columns()) {
         const double value = polytope_.value(column);
         const double fraction = value - std::floor(value);
-        if (column == 0 || fraction < kIntegrality || fraction > 1 - kIntegrality ||
+        if (column == 0 || polytope_.is_continuous(column) || fraction < kIntegrality ||
+            fraction > 1 - kIntegrality ||
             !(value > static_cast<double>(columns[column].lb(state_))) ||
             !(value < static_cast<double>(columns[column].ub(state_)))) {
             continue;

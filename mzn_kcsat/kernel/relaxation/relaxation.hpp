@@ -30,6 +30,7 @@ public:
     bool explains_cheaply(Index /*detail*/) const override { return false; }
     bool holds(const Assignment& values) const override;
 
+    void make_continuous(IntVar x) { polytope_.make_continuous(x); }
     bool is_due() const {
         return !is_abandoned_ && !is_resting() && (runs_left_ > 0 || epoch_ != state_.epoch());
     }

@@ -86,6 +86,7 @@ private:
         Value origin;
         Value coefficient;
         double distance;
+        bool is_continuous;
     };
     struct Cut {
         Inequality inequality;
@@ -126,15 +127,18 @@ private:
             if (is_row) dropped_.push_back({number, true, side, origin, side * coefficient, 0});
             return;
         }
-        shifted_.push_back(
-            {number, is_row, sign, origin, sign * coefficient, std::min(above, below)});
+        const bool is_continuous =
+            is_row ? polytope_.has_continuous_term(number) : polytope_.is_continuous(number);
+        shifted_.push_back({number, is_row, sign, origin, sign * coefficient,
+                            std::min(above, below), is_continuous});
     }
 
     void round_by_coefficients() {
         std::vector<Value> divisors;
         for (const Shifted& term : shifted_) {
             const auto size = static_cast<Value>(magnitude(term.coefficient));
-            if (term.distance > kLeastFraction && size > 1 && divisors.size() < kMostDivisors &&
+            if (!term.is_continuous && term.distance > kLeastFraction && size > 1 &&
+                divisors.size() < kMostDivisors &&
                 std::find(divisors.begin(), divisors.end(), size) == divisors.end()) {
                 divisors.push_back(size);
             }
@@ -149,7 +153,12 @@ private:
         if (fraction < kLeastFraction || fraction > 1 - kLeastFraction) return;
         const Value steps = std::min(kFinest, divisor - remainder);
         // Coefficients may be rounded down, since no shifted variable is negative.
-        const auto rounded = [&](Value coefficient) {
+        const auto rounded = [&](const Shifted& term) -> Wide {
+            const Value coefficient = term.coefficient;
+            if (term.is_continuous) {
+                return floor_divide<Wide>(Wide{std::min<Value>(0, coefficient)} * steps,
+                                          divisor - remainder);
+            }
             const Value whole = floor_divide(coefficient, divisor);
             const Value part = std::max<Value>(0, coefficient - whole * divisor - remainder);
             return Wide{whole} * steps + Wide{part} * steps / (divisor - remainder);
@@ -158,7 +167,7 @@ private:
         double excess = -static_cast<double>(bound);
         for (const Shifted& term : shifted_) {
             if (term.distance != 0) {
-                excess += static_cast<double>(rounded(term.coefficient)) * term.distance;
+                excess += static_cast<double>(rounded(term)) * term.distance;
             }
         }
         state_.spend(2 * shifted_.size());
@@ -167,7 +176,7 @@ private:
         sums_.clear();
         double reach = std::abs(static_cast<double>(bound));
         for (const Shifted& term : shifted_) {
-            const Wide wide = rounded(term.coefficient) * term.sign;
+            const Wide wide = rounded(term) * term.sign;
             reach += std::abs(static_cast<double>(wide)) *
                      (term.is_row ? polytope_.rows()[term.number].reach
                                   : 1 + std::abs(static_cast<double>(term.origin)));
@@ -186,9 +195,9 @@ private:
         state_.spend(8 * shifted_.size() + 2 * sums_.used().size());
         if (!keep(static_cast<Value>(bound)) || !polytope_.keeps_recipes()) return;
         Recipe recipe{{}, dropped_, divisor, steps, bound_};
-        for (const auto& [number, is_row, sign, origin, coefficient, distance] : shifted_) {
-            recipe.slacks.push_back({number, is_row, sign, origin, coefficient,
-                                     static_cast<Value>(rounded(coefficient))});
+        for (const Shifted& term : shifted_) {
+            recipe.slacks.push_back({term.number, term.is_row, term.sign, term.origin,
+                                     term.coefficient, static_cast<Value>(rounded(term))});
         }
         found_.back().recipe = std::make_shared<const Recipe>(std::move(recipe));
     }
@@ -231,7 +240,8 @@ Index add_rounding_cuts(Polytope& polytope, State& state, Random& random) {
     for (const Index column : simplex.basic_columns()) {
         const double value = polytope.value(column);
         const double fraction = std::abs(value - std::round(value));
-        if (column != 0 && fraction > kLeastFraction) fractional.emplace_back(-fraction, column);
+        if (column != 0 && !polytope.is_continuous(column) && fraction > kLeastFraction)
+            fractional.emplace_back(-fraction, column);
     }
     std::sort(fractional.begin(), fractional.end());
     fractional.resize(std::min(fractional.size(), kMostTableauRows));

@@ -32,10 +32,11 @@ void Cdcl::set_strategy(const Strategy& strategy) {
     phases_.set_source(strategy.phase);
 }
 
-void Cdcl::relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs) {
+Relaxation& Cdcl::relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs) {
     auto relaxation = std::make_unique<Relaxation>(state_, cost, rows, std::move(graphs), random_);
     relaxation_ = relaxation.get();
     network_.add_propagator(std::move(relaxation));
+    return *relaxation_;
 }
 
 void Cdcl::assume(std::vector<Atom> assumptions, const std::vector<Atom>& guesses) {

@@ -63,7 +63,7 @@ public:
     AnnotatedSearch& annotated() { return annotated_; }
     Phases& phases() { return phases_; }
     const Relaxation* relaxation() const { return relaxation_; }
-    void relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs);
+    Relaxation& relax(IntVar cost, const std::vector<LinearRow>& rows, Graphs graphs);
     const Statistics& statistics() const { return statistics_; }
 
     // Undoes every decision, so that variables and constraints can be added.

@@ -6,7 +6,8 @@ its duals give an exact cut on the integers and on the literals that switched it
 and Fischetti, "Combinatorial Benders' cuts", 2006). The kernel learns from that cut as from any
 other constraint, and a verdict comes only when the kernel has no values left.
 
-Cuts alone find good solutions slowly, so `proposals.py` takes turns with this search.
+Cuts alone are slow both to find and to prove. So `proposals.py` takes turns with this search, and
+for part of its time the kernel solves a linear relaxation at each node (`columns.py`).
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from mzn_kcsat.constraints.basic import AT_MOST, Linear, Member
 from mzn_kcsat.constraints.basic.sums import solutions_of_unary
 from mzn_kcsat.constraints.continuous import Continuous
 from mzn_kcsat.encoding import lazy
+from mzn_kcsat.encoding.lazy.context import Context
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.model.constraint import TRUE, is_true, variable_of
 from mzn_kcsat.model.domain import INFINITY, Domain
@@ -35,6 +37,7 @@ from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import Presolved, presolve
 from mzn_kcsat.search.board import Exhaustion
+from mzn_kcsat.search.continuous.columns import Columns
 from mzn_kcsat.search.continuous.cuts import Cut, Inequality, as_cut, greatest
 from mzn_kcsat.search.continuous.master import Master
 from mzn_kcsat.search.continuous.problem import Cost, MixedProblem
@@ -48,6 +51,9 @@ from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Turn, Workbench
 
 _STRATEGY = Strategy(restarts=Restarts(RestartKind.LUBY, 100))
+_RELAXED = Strategy(Order.RELAXED, restarts=Restarts(RestartKind.LUBY, 100), relax=True)
+_SHARE_OF_RELAXED = 3  # against 1 for plain search
+_WORK_PER_NUMBER = 300  # to write the relaxation
 _WORK_BEFORE_PROPOSALS = 4_000_000
 _SHARE_OF_PROPOSALS = 3  # against 1 for the cuts
 _WORK_PER_PROPOSAL = 5 * STEP_WORK
@@ -169,6 +175,10 @@ class Benders(Tactic):
         # The first solution of a satisfaction problem is the annotation's to choose.
         if cost is not None or not (strategy or self.board.lists_solutions):
             self._make_proposals = partial(Proposals, problem, presolved, cost, settings.seed)
+        self._columns: Columns | None = None
+        # A restart of the kernel, which an unbounded integer may need, would lose the columns.
+        self._may_relax = strategy is None and all(each.is_bounded for each in presolved.domains)
+        self._is_relaxed, self._next_switch = False, 0
         self._is_stopped = False
 
     def turn(self, work: int) -> Turn:
@@ -187,6 +197,8 @@ class Benders(Tactic):
                 self._proposals, self._make_proposals = self._make_proposals(), None
                 if self._is_stopped:
                     self.stop()
+            if own_work > 0 and self._may_relax:
+                self._relax()
             proposals = self._proposals
             if (
                 proposals
@@ -197,8 +209,34 @@ class Benders(Tactic):
                     self._try(guesses, _WORK_PER_PROPOSAL)
                     yield
             else:
+                self._alternate()
                 self._try((), STEP_WORK)
             yield
+
+    def _relax(self) -> None:
+        self._may_relax = False
+        if (kernel := self._master.kernel()) is None:
+            return
+        assert isinstance(kernel.program, Context)
+        has_integer_cost = self.board.objective is not None and self._problem.cost is None
+        columns = Columns(self._problem.below(self._ceiling), kernel)
+        size = columns.write(kernel.program.problem, self.board.cost if has_integer_cost else None)
+        kernel.spend(_WORK_PER_NUMBER * size)
+        self._columns = columns if size else None
+        if self._ceiling is not None:
+            columns.limit_cost(self._ceiling)
+
+    def _alternate(self) -> None:
+        """Between plain search and the relaxation, in turns that grow."""
+        if self._columns is None or (kernel := self._master.kernel()) is None:
+            return
+        if (floor := self._columns.cost_floor()) is not None:
+            self._raise_floor(floor if self._ceiling is None else min(floor, self._ceiling))
+        if (work := kernel.work() + self._program.work) >= self._next_switch:
+            self._is_relaxed = not self._is_relaxed
+            share = _SHARE_OF_RELAXED if self._is_relaxed else 1
+            self._next_switch = work + share * (STEP_WORK + work // 8)
+            kernel.use(_RELAXED if self._is_relaxed else _STRATEGY)
 
     def _try(self, guesses: Sequence[Guess], work: int) -> None:
         if (kernel := self._master.kernel()) is None:
@@ -244,6 +282,8 @@ class Benders(Tactic):
             best = Fraction(unpacked(board.best_cost))
             self._ceiling = best - tolerance_at(best)
             x, sign = problem.cost
+            if self._columns is not None:
+                self._columns.limit_cost(self._ceiling)
             if self._steps and self._integers.domains[x].size > 1:
                 most = sign * math.floor(sign * self._ceiling * self._steps)
                 self._master.add(Cut([(x, sign, most + 1)]))

@@ -49,6 +49,7 @@ class MixedProblem:
     ) -> None:
         """`cost` is None unless the objective is continuous."""
         self.floats, self.columns, self.cost = floats, columns, cost
+        self._domains = domains
         self.rows = list(floats.rows)
         self.choices: list[range] = []  # of numbers of rows
         for choice in floats.choices:
@@ -63,6 +64,17 @@ class MixedProblem:
         for _ in range(_PASSES):
             if not sum(self._fill_bounds(at) for at in self.unconditional):
                 break
+
+    def below(self, ceiling: Fraction | None) -> "MixedProblem":
+        """The same with a ceiling on the cost, which may give more variables bounds."""
+        if ceiling is None or self.cost is None:
+            return self
+        x, sign = self.cost
+        low, high = self.bounds[x]
+        ends = (low, ceiling) if sign > 0 else (-ceiling, high)
+        if ends[0] is not None and ends[1] is not None and ends[0] > ends[1]:
+            return self
+        return MixedProblem(self.floats, self.columns | {x: ends}, self._domains, self.cost)
 
     @cached_property
     def unconditional(self) -> list[int]:
