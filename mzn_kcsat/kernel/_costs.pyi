@@ -16,6 +16,8 @@ class Tables:
     constant: int  # a lower bound, since no table has a negative cost
     is_refuted: bool
     def scopes(self) -> list[list[int]]: ...
+    def soft_scopes(self) -> list[list[int]]:
+        """Of the tables that do more than forbid."""
     def merged(self) -> Tables:
         """The same costs, with one table for each scope."""
     def flattened(self) -> list[int]:

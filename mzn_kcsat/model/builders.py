@@ -85,6 +85,7 @@ class LazyBuilder(Protocol):
     distinct_sets: list[tuple[Any, int, Sequence[int]]]
     parities: list[Any]
     same_parities: list[tuple[int, int]]
+    compared_booleans: int
     indices: set[int]
     # The quotient and the remainder, by dividend and divisor.
     divisions: dict[tuple[int, int], tuple[int, int]]

@@ -45,8 +45,10 @@ _ON_TABLES = 0.1
 _CLAUSAL = Shares(stable=1, focused=1, neighbourhoods=0.5)
 
 
-def alone(strategy: Strategy, bench: Workbench, thread: int | None) -> list[Entry]:
-    return [Entry(Exhaustive(bench, strategy))]
+def alone(
+    strategy: Strategy, bench: Workbench, thread: int | None, problem: Presolved | None = None
+) -> list[Entry]:
+    return [Entry(Exhaustive(bench, strategy, problem))]
 
 
 def on_kernel(problem: Presolved, bench: Workbench, thread: int | None) -> list[Entry]:
@@ -103,7 +105,7 @@ def _entries(
     if bench.board.objective is not None and problem is not None:
         tactics += _optimisers(problem, bench, is_bounded)
     if problem is not None and shares.relaxation:
-        tactics.append(Relaxation(bench, problem))
+        tactics.append(Relaxation(bench, problem, finds_hidden=True))
     if problem is not None and shares.local_search and not bench.board.lists_solutions:
         tactics.append(LocalSearch(bench, problem))
     return [Entry(each, share) for each in tactics if (share := getattr(shares, each.name))]

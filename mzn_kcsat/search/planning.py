@@ -87,7 +87,7 @@ def _lazy_plan(model: Model, problem: Presolved | None, settings: Settings) -> P
 
         return Plan(partial(line_up, strategy), load, is_incremental=True)
     if strategy is not None:
-        return Plan(partial(lineup.alone, strategy), load, is_incremental=True)
+        return Plan(partial(lineup.alone, strategy, problem=problem), load, is_incremental=True)
     return Plan(partial(lineup.on_kernel, problem), load, is_incremental=True)
 
 

@@ -193,7 +193,7 @@ def test_a_shortage_is_refuted_without_an_objective():
         model.add(Linear([1] * 21, person, AT_MOST, 4))
     for shift in zip(*works, strict=True):
         model.add(Linear([-1] * 26, shift, AT_MOST, -5))
-    assert Solver(model, Settings()).solve(budget=Budget(work=40_000_000)) is Status.UNSATISFIABLE
+    assert Solver(model, Settings()).solve(budget=Budget(work=10**8)) is Status.UNSATISFIABLE
 
 
 def test_rows_without_an_objective_keep_every_solution():

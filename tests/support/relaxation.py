@@ -1,6 +1,7 @@
 """Solving by the linear relaxation alone, and problems to try that on."""
 
 import random
+from functools import partial
 
 from mzn_kcsat.backends.base import Step
 from mzn_kcsat.backends.kernel import Kernel
@@ -8,6 +9,7 @@ from mzn_kcsat.backends.strategy import Order, Strategy
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
 from mzn_kcsat.encoding import lazy
 from mzn_kcsat.encoding.relaxation import write_relaxation
+from mzn_kcsat.encoding.relaxation.hidden import add_hidden_rows
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
@@ -21,7 +23,7 @@ def relaxed_kernel(model, seed=0, audited=False):
         return None
     kernel = Kernel(model, lazy.encode(problem, "auto"), seed, audited)
     cost = TRUE if model.objective is None else model.objective.cost
-    write_relaxation(kernel.program, problem, cost, 10**6)
+    write_relaxation(kernel.program, problem, cost, 10**6, partial(add_hidden_rows, problem))
     kernel.flush()
     kernel.use(Strategy(Order.RELAXED, relax=True))
     return kernel

@@ -241,6 +241,7 @@ def _encode_equality(context: LazyBuilder, c: Linear, equal: int, unequal: int) 
             context.short_equations.append(c)
     elif is_small_pair:
         context.use_values_of(c.variables)
+        context.compared_booleans += c.equivalent and context.domains[c.variables[0]].is_boolean
         compare_values(context, c, equal, True)
         compare_values(context, c, unequal, False)
     elif unequal != FALSE:

@@ -29,7 +29,8 @@ def encode(
         cliques.find_conditional_all_differents(context)
     if len(context.conditional_inequalities) <= context.limits.hidden_pairs:
         cliques.encode_hidden_disjunctives(context)
-    if context.parities or context.same_parities or len(context.halvings) > 2:
+    has_parities = context.parities or context.same_parities or context.compared_booleans > 2
+    if has_parities or len(context.halvings) > 2:
         from mzn_kcsat.encoding.lazy.parities import encode_parities
 
         encode_parities(context)

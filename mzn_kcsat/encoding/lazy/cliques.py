@@ -11,8 +11,9 @@ from typing import NamedTuple
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
 from mzn_kcsat.constraints.edge_finding import find_edges
 from mzn_kcsat.encoding.lazy.context import Context
-from mzn_kcsat.model.constraint import TRUE
+from mzn_kcsat.model.constraint import TRUE, Domains
 from mzn_kcsat.model.domain import Domain
+from mzn_kcsat.presolve.simplify import resolve
 from mzn_kcsat.system.limits import MAX_VALUE
 
 _SMALLEST_CLIQUE = 5
@@ -21,7 +22,7 @@ _FEWEST_PAIRS = _SMALLEST_CLIQUE * (_SMALLEST_CLIQUE - 1) // 2
 _MOST_CLIQUES_EACH = 3
 
 
-class _Order(NamedTuple):
+class Order(NamedTuple):
     """The sum of `earlier`, a start and perhaps a duration, plus the gap is at most `later`."""
 
     earlier: list[int]
@@ -40,7 +41,7 @@ def _neighbours(context: Context, pairs: Iterable[Sequence[int]]) -> dict[int, s
 
 
 def encode_hidden_all_differents(context: Context) -> None:
-    for clique in _cliques(_neighbours(context, context.unequal_pairs)):
+    for clique in cliques_of(_neighbours(context, context.unequal_pairs)):
         context.distinct_sets.append((None, TRUE, clique))
         domains = [context.domains[x] for x in clique]
         if all(domain.is_bounded for domain in domains):
@@ -52,9 +53,9 @@ def encode_hidden_all_differents(context: Context) -> None:
 
 def find_conditional_all_differents(context: Context) -> None:
     """A short `b -> all_different(x)` comes pair by pair, and so do many by hand."""
-    resolve, constraints = context.resolve, context.problem.constraints
+    constraints = context.problem.constraints
     unequal = {
-        resolve(~c.control if c.relation is EQUAL else c.control): c.variables
+        context.resolve(~c.control if c.relation is EQUAL else c.control): c.variables
         for c in constraints
         if type(c) is Linear and c.relation is not AT_MOST and c.equivalent and not c.constant
         if tuple(c.coefficients) in ((1, -1), (-1, 1))
@@ -64,11 +65,11 @@ def find_conditional_all_differents(context: Context) -> None:
     for c in constraints if len(unequal) >= _FEWEST_PAIRS else ():
         if type(c) is Clause:
             for condition, literal in _implications(c):
-                if pair := unequal.get(resolve(literal)):
-                    implied[resolve(condition)].append(pair)
+                if pair := unequal.get(context.resolve(literal)):
+                    implied[context.resolve(condition)].append(pair)
     for condition, pairs in implied.items():
         if len(pairs) >= _FEWEST_PAIRS:
-            for clique in _cliques(_neighbours(context, pairs)):
+            for clique in cliques_of(_neighbours(context, pairs)):
                 context.distinct_sets.append((None, condition, clique))
                 if all(context.domains[x].is_bounded for x in clique):
                     context.record("distinct_bounds_if", True, condition, clique)
@@ -84,13 +85,13 @@ def _implications(c: Clause) -> Iterator[tuple[int, int]]:
 
 def encode_hidden_disjunctives(context: Context) -> None:
     gaps = _gaps_between_starts(context)
-    for clique in _cliques(gaps):
+    for clique in cliques_of(gaps):
         lengths = [min(MAX_VALUE, *[gaps[x][y] for y in clique if y != x]) for x in clique]
         durations = [context.new_variable(Domain.between(length, length)) for length in lengths]
         find_edges(context, list(zip(clique, durations, strict=True)))
 
 
-def _cliques(neighbours: Mapping[int, Collection[int]]) -> Iterator[list[int]]:
+def cliques_of(neighbours: Mapping[int, Collection[int]]) -> Iterator[list[int]]:
     """Grows each greedily from one variable's edges that no earlier clique holds."""
     uncovered = {x: set(others) for x, others in neighbours.items()}
     for x in sorted(uncovered, key=lambda x: -len(uncovered[x])):
@@ -110,7 +111,7 @@ def _cliques(neighbours: Mapping[int, Collection[int]]) -> Iterator[list[int]]:
 
 def _gaps_between_starts(context: Context) -> dict[int, dict[int, int]]:
     """Either x + gaps[x][y] <= y, or y + gaps[y][x] <= x."""
-    orders = dict(_orders(context))
+    orders = dict(orders_among(context.conditional_inequalities, context.aliases))
     gaps: dict[int, dict[int, int]] = defaultdict(dict)
     choices = [
         c.literals
@@ -122,23 +123,25 @@ def _gaps_between_starts(context: Context) -> dict[int, dict[int, int]]:
         if one is None or other is None or one.later == other.later:
             continue
         x, y = other.later, one.later
-        there, back = _least_gap(context, one, x), _least_gap(context, other, y)
+        there, back = least_gap(context.domains, one, x), least_gap(context.domains, other, y)
         if there > 0 and back > 0:
             gaps[x][y], gaps[y][x] = there, back
     return gaps
 
 
-def _least_gap(context: Context, order: _Order, start: int) -> int:
+def least_gap(domains: Domains, order: Order, start: int) -> int:
     rest = [x for x in order.earlier if x != start]
-    if len(rest) != len(order.earlier) - 1 or not all(context.domains[x].is_bounded for x in rest):
+    if len(rest) != len(order.earlier) - 1 or not all(domains[x].is_bounded for x in rest):
         return 0
-    return order.gap + sum(context.domains[x].min for x in rest)
+    return order.gap + sum(domains[x].min for x in rest)
 
 
-def _orders(context: Context) -> Iterator[tuple[int, _Order]]:
+def orders_among(
+    inequalities: Iterable[Linear], aliases: dict[int, int]
+) -> Iterator[tuple[int, Order]]:
     """Literals, with what each implies."""
-    for c in context.conditional_inequalities:
-        terms = zip(c.coefficients, map(context.resolve, c.variables), strict=True)
+    for c in inequalities:
+        terms = zip(c.coefficients, [resolve(aliases, x) for x in c.variables], strict=True)
         sides: dict[int, list[int]] = {1: [], -1: []}
         for a, x in terms:
             if a not in sides or x < 0:
@@ -146,6 +149,6 @@ def _orders(context: Context) -> Iterator[tuple[int, _Order]]:
             sides[a].append(x)
         else:
             if len(sides[-1]) == 1:
-                yield context.resolve(c.control), _Order(sides[1], -c.constant, sides[-1][0])
+                yield resolve(aliases, c.control), Order(sides[1], -c.constant, sides[-1][0])
             if len(sides[1]) == 1 and c.equivalent:
-                yield context.resolve(~c.control), _Order(sides[-1], c.constant + 1, sides[1][0])
+                yield resolve(aliases, ~c.control), Order(sides[-1], c.constant + 1, sides[1][0])

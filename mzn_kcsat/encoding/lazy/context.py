@@ -57,6 +57,7 @@ class Context(Program):
         # These are solved together, modulo 2.
         self.parities: list[Parity] = []
         self.same_parities: list[tuple[int, int]] = []
+        self.compared_booleans = 0  # b <-> x = y is a parity too
         self.indices: set[int] = set()  # of elements and lookups
         self._by_value: set[int] = set()
         self.divisions: dict[tuple[int, int], tuple[int, int]] = {}
@@ -74,14 +75,24 @@ class Context(Program):
 
     @cached_property
     def halvings(self) -> list[Linear]:
-        """Equations such as a + b + c = 2k, once all constraints have been encoded."""
+        """Equations such as a + b = 2k, or a + b + c = s in {1, 3}, once all are encoded."""
         return [
             c
             for c in (*self.long_sums, *self.short_equations)
             if c.relation is EQUAL
             and c.control == TRUE
-            and [abs(a) for a in c.coefficients if a % 2 == 0] == [2]
+            and (
+                [abs(a) for a in c.coefficients if a % 2 == 0] == [2]
+                or self.has_known_parity(c.variables[-1])
+            )
         ]
+
+    def has_known_parity(self, x: int) -> bool:
+        """Whether its several values are all odd or all even."""
+        ranges = self.domains[x].ranges
+        return len(ranges) > 1 and all(
+            low == high and (low - ranges[0][0]) % 2 == 0 for low, high in ranges
+        )
 
     def suppose_positive(self, x: int, start: int) -> Supposition:
         return self._supposer.suppose_positive(x, start)

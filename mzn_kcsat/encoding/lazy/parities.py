@@ -66,9 +66,10 @@ def _equation(context: Context, literals: Iterable[int]) -> _Equation:
     for literal in map(context.resolve, literals):
         x = variable_of(literal)
         domain = context.domains[x]
-        if domain.size > 1:
+        is_known = domain.size == 1 or context.has_known_parity(x)
+        if not is_known:
             odd ^= {x}
-        if (literal < 0) != (domain.size == 1 and domain.min % 2 == 1):
+        if (literal < 0) != (is_known and domain.min % 2 == 1):
             odd ^= {TRUE}
     return frozenset(odd)
 
@@ -83,7 +84,7 @@ def _of_sums(context: Context) -> Iterator[_Equation]:
     found += [_of_sum(context, c) for c in context.halvings]
     yield from found
     mentioned = {TRUE}.union(*found)
-    for c in context.problem.constraints if found else ():
+    for c in context.problem.constraints if found or context.compared_booleans > 2 else ():
         if type(c) is not Linear or c.relation is AT_MOST:
             continue
         if c.control == TRUE and c.relation is EQUAL:

@@ -49,6 +49,15 @@ void bind_networks(nb::module_& module) {
                  for (const auto& table : self.tables) scopes.push_back(table->scope);
                  return scopes;
              })
+        .def("soft_scopes",
+             [](const Network& self) {
+                 std::vector<Scope> scopes;
+                 for (const auto& table : self.tables) {
+                     if (!table->is_function && Shifts::dearest(*table) > 0)
+                         scopes.push_back(table->scope);
+                 }
+                 return scopes;
+             })
         .def("merged", &Network::merged, Unlocked())
         .def("flattened",
              [](const Network& self) {

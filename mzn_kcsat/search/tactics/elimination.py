@@ -8,8 +8,11 @@ in `shifting` and `patches`. Nothing is read until search has run for a while.
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
+from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING
 
+from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.presolve.simplify import Presolved, presolve
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Turn, Workbench
@@ -19,6 +22,8 @@ if TYPE_CHECKING:
     from mzn_kcsat.costs.translation import Translation
 
 _DELAY, _DELAY_PER_CONSTRAINT = 70_000_000, 8000
+_PART_OF_DELAY_IF_LIKELY = 0.45
+_LONG, _MOST_LONG_SUMS = 50, 3
 _STEP = 3_000_000
 _WORK_PER_NODE, _WORK_PER_CELL = 2000, 3
 # The factor for its share of the work. Once it knows how much it needs, it is the greatest if
@@ -45,7 +50,16 @@ class Elimination(Tactic):
         self._figures: dict[str, int] = {}
 
     def is_ready(self) -> bool:
-        return not self._is_finished and self.has_waited()
+        if self._is_finished or not self.has_waited(_PART_OF_DELAY_IF_LIKELY):
+            return False
+        return self._is_likely_narrow or self.has_waited()
+
+    @cached_property
+    def _is_likely_narrow(self) -> bool:
+        """A long model of short constraints, but for the sums of its objective."""
+        long = (c for c in self._problem.constraints if len(c.mentions()) >= _LONG)
+        found = [*islice(long, _MOST_LONG_SUMS + 1)]
+        return 0 < len(found) <= _MOST_LONG_SUMS and all(type(c) is Linear for c in found)
 
     @property
     def has_given_up(self) -> bool:

@@ -11,15 +11,17 @@ Without a cost to bound, the rows can still count: 78 shifts cannot be shared am
 allow 76, even in fractions. Clause learning needs exponentially many steps to see that.
 """
 
+from functools import partial
 from math import inf
 
 from mzn_kcsat.backends.base import Step
+from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.backends.strategy import Order, Strategy
 from mzn_kcsat.model.constraint import TRUE, variable_of
 from mzn_kcsat.model.guidance import RestartKind, Restarts
 from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.tactics.tactic import Tactic
-from mzn_kcsat.search.workbench import Turn, Workbench
+from mzn_kcsat.search.workbench import UNLIMITED, Turn, Workbench
 
 _STRATEGY = Strategy(Order.RELAXED, restarts=Restarts(RestartKind.LUBY, 100), relax=True)
 
@@ -27,6 +29,8 @@ _MOST_NUMBERS = 600_000
 _WORK_PER_NUMBER = 50  # to write the rows
 # By default it waits for this much work, so that an easy model never pays for the rows.
 _DELAY, _DELAY_WITHOUT_COST, _DELAY_PER_CONSTRAINT = 8_000_000, 50_000_000, 500
+# Beside a search that only follows an annotation.
+_DELAY_PER_CONSTRAINT_ALONE, _MOST_CONSTRAINTS_ALONE = 20_000, 50_000
 # A dive has failed after this many conflicts without a solution.
 _DIVE_CONFLICTS = 30
 _LONGEST_DIVE, _LONGEST_DIVE_WITHOUT_COST = 20, 1  # in turns
@@ -38,8 +42,10 @@ _WORK_THAT_HALVES_HOPE = 60_000_000  # of a first solution
 class Relaxation(Tactic):
     name = "relaxation"
 
-    def __init__(self, bench: Workbench, problem: Presolved) -> None:
+    def __init__(self, bench: Workbench, problem: Presolved, finds_hidden: bool = False) -> None:
+        """A certificate cannot explain the hidden rows."""
         super().__init__(bench)
+        self._finds_hidden = finds_hidden
         self._problem = problem
         self._cost = self._boundable_cost()
         delay = _DELAY_WITHOUT_COST if self._cost is None else _DELAY
@@ -102,11 +108,33 @@ class Relaxation(Tactic):
             self._fruitless += 0 if board.best is not best else _DIVE_CONFLICTS
 
     def _write_rows(self) -> None:
-        from mzn_kcsat.encoding.relaxation import write_relaxation
-
-        kernel = self.bench.kernel
         cost = TRUE if self._cost is None else self._cost
-        size = write_relaxation(kernel.program, self._problem, cost, _MOST_NUMBERS)
-        kernel.flush()
-        kernel.relaxation_size = size
-        kernel.spend(_WORK_PER_NUMBER * (size or _MOST_NUMBERS))
+        _write_rows(self.bench.kernel, self._problem, cost, self._finds_hidden)
+
+
+def _write_rows(kernel: Kernel, problem: Presolved, cost: int, finds_hidden: bool) -> None:
+    from mzn_kcsat.encoding.relaxation import write_relaxation
+    from mzn_kcsat.encoding.relaxation.hidden import add_hidden_rows
+
+    add_more = partial(add_hidden_rows, problem) if finds_hidden else lambda _: None
+    size = write_relaxation(kernel.program, problem, cost, _MOST_NUMBERS, add_more)
+    kernel.flush()
+    kernel.relaxation_size = size
+    kernel.spend(_WORK_PER_NUMBER * (size or _MOST_NUMBERS))
+
+
+def look_for_shortage(bench: Workbench, problem: Presolved) -> Turn:
+    """Search until there is a solution; but if that takes long, try the relaxation once.
+
+    It gets a kernel of its own, and can only refute, so the order of the search stays as it is.
+    """
+    delay = _DELAY_WITHOUT_COST + _DELAY_PER_CONSTRAINT_ALONE * len(problem.constraints)
+    if (yield from bench.attempt(delay)) is not Step.UNDECIDED:
+        return
+    if len(problem.constraints) <= _MOST_CONSTRAINTS_ALONE:
+        side = bench.kernel.sibling(0)
+        _write_rows(side, problem, TRUE, finds_hidden=True)
+        side.use(_STRATEGY)
+        yield from bench.try_on(side, delay // 10, _DIVE_CONFLICTS)
+        del side
+    yield from bench.attempt(UNLIMITED)

@@ -24,7 +24,7 @@ _CREDIT_IF_DENSE, _WORK_THAT_HALVES_CREDIT = 30, 100_000_000
 
 
 def is_dense(tables: _costs.Tables) -> bool:
-    scopes = [scope for scope in tables.scopes() if len(scope) > 1]
+    scopes = [scope for scope in tables.soft_scopes() if len(scope) > 1]
     return len(scopes) >= _FEWEST_PAIRS_EACH * len({x for scope in scopes for x in scope}) > 0
 
 
