@@ -12,7 +12,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import mzn_kcsat.certificate.global_meanings  # noqa: F401
-from mzn_kcsat.certificate.container import DEFINITIONS, STEPS, read_frames
+from mzn_kcsat.certificate.container import CONCLUSION, DEFINITIONS, STEPS, read_frames
 from mzn_kcsat.certificate.meanings import MEANINGS
 from mzn_kcsat.certificate.problem import Resolved
 from mzn_kcsat.certificate.statement import AT_LEAST, BELOW, Statement, Term, constant, tested
@@ -50,7 +50,9 @@ def check_certificate(
     checker = _Checker(path, source)
     del source
     conclusion = b""
-    for kind, content in frames:
+    for number, (kind, content) in enumerate(frames):
+        if number == 0 and kind != CONCLUSION:
+            checker.load()
         if kind == DEFINITIONS:
             checker.define(content)
         elif kind == STEPS:
@@ -110,10 +112,17 @@ class _Checker:
                 signature, meaning = MEANINGS[name, len(arguments)]
                 meaning(self._statement, *map(self._with_terms, signature, arguments))
             self._add_variables()
-            self._statement.load()
         except (ItemError, *MALFORMED) as error:
             raise InputError(source.locate(problem.place), str(error)) from None
         self._names = [self._terms[x] for x in problem.declared]
+
+    def load(self) -> None:
+        """A solution alone needs no rules."""
+        problem = self._problem
+        try:
+            self._statement.load()
+        except MALFORMED as error:
+            raise InputError(self._path, f"its model cannot be stated: {error}") from None
         self._verifier.add_names(array("q", chain.from_iterable(self._names)))
         if problem.objective is not None:
             objective = array("q", self._terms[problem.objective])

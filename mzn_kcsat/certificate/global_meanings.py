@@ -58,17 +58,20 @@ def _table(s: Statement, terms: Terms, cells: Numbers) -> None:
 def _regular(
     s: Statement, word: Terms, alphabet: Domain, targets: Numbers, start: int, accepting: Domain
 ) -> None:
-    """A move is a place in `targets`, which has a row for each state from 1. State 0 rejects."""
+    """`targets` has a row for each state from 1, and a column for each letter. State 0 rejects."""
     width = alphabet.size
     if not targets or not width or len(targets) % width:
         raise ValueError("the transitions do not make whole rows")
-    sources = [constant(1 + move // width) for move in range(len(targets))]
-    letters = [*map(constant, alphabet)] * (len(targets) // width)
-    following = [*map(constant, targets)]
+    if 0 in accepting:
+        raise ValueError("state 0 cannot accept")
+    letters, radix = list(alphabet), len(targets) // width + 1
+    moves = [(1 + at // width, letters[at % width], to) for at, to in enumerate(targets) if to]
+    columns = [s.list_of_numbers(move[at] for move in moves) for at in range(3)]
+    columns.append(s.list_of_numbers(radix * source + to for source, _, to in moves))
     state = constant(start)
     for letter in word:
-        move, before, state = s.witness(), state, s.witness()
-        for options, term in ((sources, before), (letters, letter), (following, state)):
+        move, pair, before, state = s.new_integer(), s.witness(), state, s.witness()
+        for options, term in zip(columns, (before, letter, state, pair), strict=True):
             s.require_element(move, options, term)
     s.require_within(state, accepting)
 
@@ -88,11 +91,12 @@ def _walk(
     if not len(sources) == len(labels) == len(targets) == len(costs):
         raise ValueError("the arrays differ in length")
     state, paid = constant(start), []
+    columns = [*map(s.list_of_numbers, (sources, targets, costs))]
     for letter in word:
         move, before, state = s.witness(), state, s.witness()
         paid.append(s.witness())
-        for entries, term in ((sources, before), (targets, state), (costs, paid[-1])):
-            lookup(s, move, entries, term)
+        for options, term in zip(columns, (before, state, paid[-1]), strict=True):
+            s.require_element(move, options, term)
         for number, label in enumerate(labels, 1):
             s.require_any(tested(move, UNEQUAL, number), s.is_within(letter, label))
     s.require_within(state, accepting)

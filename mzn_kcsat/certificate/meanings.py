@@ -20,7 +20,6 @@ from mzn_kcsat.certificate.statement import (
     RuleKind,
     Statement,
     Term,
-    constant,
     negation,
     tested,
 )
@@ -138,11 +137,13 @@ def _assume(s: Statement, atoms: Terms) -> None:
 @means("array_int_element", "iNi")
 @means("array_bool_element", "iTb")
 def lookup(s: Statement, index: Term, entries: Sequence[int], result: Term) -> None:
-    s.require_element(index, map(constant, entries), result)
+    s.require_element(index, s.list_of_numbers(entries), result)
 
 
-means("array_var_int_element array_var_int_element_nonshifted", "iIi")(Statement.require_element)
-means("array_var_bool_element array_var_bool_element_nonshifted", "iBb")(Statement.require_element)
+@means("array_var_int_element array_var_int_element_nonshifted", "iIi")
+@means("array_var_bool_element array_var_bool_element_nonshifted", "iBb")
+def _element(s: Statement, index: Term, options: Terms, result: Term) -> None:
+    s.require_element(index, s.list_of(options), result)
 
 
 @means("array_int_maximum", "iI", 1)
@@ -150,7 +151,7 @@ means("array_var_bool_element array_var_bool_element_nonshifted", "iBb")(Stateme
 def _extremum(s: Statement, result: Term, terms: Terms, sign: int) -> None:
     for term in terms:
         s.require_at_most((sign, -sign), (term, result), 0)
-    s.require_element(s.new_integer(), terms, result)
+    s.require_element(s.new_integer(), s.list_of(terms), result)
 
 
 means("int_max", "iii")(lambda s, x, y, result: _extremum(s, result, (x, y), 1))
@@ -277,4 +278,4 @@ _by_element("set_symdiff", "sss", Statement.differ)
 def _set_element(s: Statement, index: Term, options: Sequence[Set], result: Set) -> None:
     s.require_within(index, Domain.between(1, len(options)))
     for claimed, *column in _columns(result, *options):
-        s.require_element(index, column, claimed)
+        s.require_element(index, s.list_of(column), claimed)

@@ -91,6 +91,7 @@ class Statement:
         self._domains: list[int] = []
         self._rules: list[int] = []
         self._lists: dict[tuple[Term, ...], int] = {}
+        self._lists_of_numbers: dict[tuple[int, ...], int] = {}
         # Variables are merged with each other first, and then with what they stand for.
         self._pairs: list[tuple[Term, Term]] = []
         self._later_pairs: list[tuple[Term, Term]] = []
@@ -105,10 +106,12 @@ class Statement:
             for place in verifier.merge(array("q", _flat(chain.from_iterable(pairs)))):
                 self._require_equation((1, -1), pairs[place], 0, YES)
             verifier.add_domains(domains)
-        lists = [number for terms in self._lists for number in (len(terms), *_flat(terms))]
-        verifier.add_rules(array("q", lists), array("q", self._rules))
+        lists = array("q")
+        for terms in self._lists:
+            lists.fromlist([len(terms), *_flat(terms)])
+        verifier.add_rules(lists, array("q", self._rules))
         self._loaded_count, self._domains, self._rules = self._variable_count, [], []
-        self._lists, self._pairs, self._later_pairs = {}, [], []
+        self._lists, self._lists_of_numbers, self._pairs, self._later_pairs = {}, {}, [], []
 
     def new_integer(self) -> Term:
         self._variable_count += 1
@@ -158,9 +161,18 @@ class Statement:
         self.require_at_most(weights, terms, total, guard)
         self.require_at_most(negated(weights), terms, -total, guard)
 
-    def require_element(self, index: Term, options: Iterable[Term], result: Term) -> None:
-        place = self._lists.setdefault(tuple(options), len(self._lists) + 1)
-        self._rules += (RuleKind.ELEMENT, 2, *index, *result, 0, place)
+    def list_of(self, terms: Iterable[Term]) -> int:
+        """Options for elements, which may share them."""
+        return self._lists.setdefault(tuple(terms), len(self._lists) + 1)
+
+    def list_of_numbers(self, numbers: Iterable[int]) -> int:
+        key = tuple(numbers)
+        if key not in self._lists_of_numbers:
+            self._lists_of_numbers[key] = self.list_of(map(constant, key))
+        return self._lists_of_numbers[key]
+
+    def require_element(self, index: Term, options: int, result: Term) -> None:
+        self._rules += (RuleKind.ELEMENT, 2, *index, *result, 0, options)
 
     def require(self, rule: RuleKind, terms: Sequence[Term], numbers: Sequence[int] = ()) -> None:
         self._rules += (rule, len(terms), *_flat(terms), len(numbers), *numbers)

@@ -77,7 +77,12 @@ class _ModelJob(Job):
         self._core = ""  # the line that names the assumptions to blame
 
     def work(self) -> None:
-        model, outputs = self._read()
+        flat = self._read()
+        if self.settings.certificate is not None:
+            from mzn_kcsat.search.certifying.lowering import without_listed_sets
+
+            flat = without_listed_sets(flat)
+        model, outputs = flat
         if model.guidance.warning:
             say(f"Warning: {model.guidance.warning}")
         self.log(f"read {len(model.domains) - 1} variables, {len(model.constraints)} constraints")

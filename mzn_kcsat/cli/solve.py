@@ -82,6 +82,8 @@ def solve(
     flags += ["--output-mode", output_mode] if output_mode else []
     try:
         status, summary = _solve_through_minizinc([model, *data], definitions, flags)
+        if settings.certificate is not None and summary in _BY_MINIZINC.values():
+            say("Warning: MiniZinc ended before kcsat was started, so there is no certificate")
         if settings.verbose and summary:
             say(f"% {time.monotonic() - started:7.2f} s  {summary}")
         sys.exit(status)

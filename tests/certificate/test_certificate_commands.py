@@ -2,12 +2,16 @@
 
 import shutil
 import sys
+from itertools import count
 
 import pytest
 
 import mzn_kcsat as kcsat
+from mzn_kcsat.certificate.checking import check_certificate
 from support.certificates import knapsack
 from support.commands import CHECKOUT, FZN_KCSAT, KCSAT, refusal, run, statistics, succeed
+from support.minizinc import answer
+from support.random_models import TEMPLATES, RandomModel
 
 JOB_SHOP = CHECKOUT / "examples" / "job-shop.mzn"
 PIGEONS = """
@@ -65,6 +69,31 @@ def test_names_and_annotations_do_not_matter(tmp_path):
     succeed(FZN_KCSAT, "--certificate", "c", "m.fzn")
     (tmp_path / "m.fzn").write_text(knapsack(0).replace("x1", "y1").replace(");", ") :: domain;"))
     assert "optimal" in succeed(KCSAT, "check", "m.fzn", "--certificate", "c")
+
+
+@pytest.mark.parametrize("template", TEMPLATES[1::8])
+def test_random_minizinc_models(template, tmp_path):
+    model = next(m for seed in count() if (m := RandomModel(template, seed)).optimises)
+    found = answer(model.text, "-f", "--certificate", "c")
+    if (tmp_path / "c").exists():
+        assert check_certificate("c").objective == (found.objective if found.solutions else None)
+    else:
+        assert not found.solutions  # MiniZinc refuted it
+
+
+def test_a_set_that_would_be_listed(tmp_path):
+    (tmp_path / "m.fzn").write_text(
+        "var set of 1..2000: s :: output_var; var 1..2000: x;\nconstraint set_card(s, 1);"
+        "constraint set_in(7, s); constraint set_in(x, s); solve maximize x;"
+    )
+    assert "s = {7};" in succeed(FZN_KCSAT, "--certificate", "c", "m.fzn")
+    assert check_certificate("c")[:2] == ("optimal", 7)
+
+
+def test_a_refutation_by_minizinc_has_no_certificate(tmp_path):
+    (tmp_path / "m.mzn").write_text("var 1..2: x; constraint x > 2;")
+    assert "no certificate" in run(KCSAT, "solve", "m.mzn", "--certificate", "c").stderr
+    assert not (tmp_path / "c").exists()
 
 
 def test_files_that_cannot_be_written(tmp_path):

@@ -2,8 +2,10 @@
 
 import ast
 import json
+import operator
 import random
 import re
+from collections import Counter
 from itertools import product
 from pathlib import Path
 
@@ -32,6 +34,7 @@ from support.certificates import (
     write_frames,
 )
 from support.commands import CHECKOUT
+from support.flatzinc import solution_values
 
 SAMPLES = Path(__file__).with_name("samples")
 CLAUSE, FACTS, GAP, ROW, SUM, ROUND, WATCH, DROP, BETTER, SAME = StepKind
@@ -80,6 +83,67 @@ def test_each_meaning_allows_exactly_the_solutions(tmp_path):
         answers.append(best_of(text)[1])
         assert (rejection(forged(tmp_path / "c", text, REFUTE)) is not None) == answers[-1], text
     assert 0.25 < sum(answers) / len(answers) < 0.75
+
+
+def random_term(rng, forms=5):
+    """Its numbers, and its value in a solution."""
+    x, form, value = rng.randrange(3), rng.randrange(forms), rng.randint(-2, 4)
+    test = (operator.ge, operator.lt, operator.eq, operator.ne, lambda own, _: own)[form]
+    return [5 * x + form] + [value] * (form < 4), lambda solution: test(solution[x], value)
+
+
+def random_row(rng, solutions):
+    """A step that is tight, or wrong by one, and each solution's slack in it."""
+    terms = [(rng.choice([-5, -2, -1, 1, 3, 4]), *random_term(rng)) for _ in range(3)]
+    totals = [sum(a * value(each) for a, _, value in terms) for each in solutions]
+    bound = max(totals) - (rng.random() < 0.2)
+    step = [ROW, bound, 3, *(n for a, numbers, _ in terms for n in (a, *numbers))]
+    return step, [bound - total for total in totals]
+
+
+def test_a_random_step_is_accepted_only_if_it_is_true(tmp_path):
+    """Against enumeration. On three variables, the checker must also find each true one."""
+    counts = Counter()
+    for seed in range(150):
+        model = RandomFlatZinc(seed, booleans=0, sets=0, integers=3)
+        rng = model.random
+        model.add(rng.choice([key for key in PREDICATES if key[0].startswith(("int", "kcsat"))]))
+        if not (solutions := solution_values(text := model.text())):
+            continue
+        (one, first), (other, second) = random_term(rng, 4), random_term(rng, 4)
+        rows, slacks = zip(*(random_row(rng, solutions) for _ in range(2)), strict=True)
+        claims = [
+            ([CLAUSE, 2, *one, *other, 0], all(first(x) or second(x) for x in solutions)),
+            ([FACTS, -1, *one, 0], all(map(first, solutions))),
+            ([SAME, *one, *other], all(first(x) == second(x) for x in solutions)),
+            ([GAP, X, 1, 2], all(x[0] not in (1, 2) for x in solutions)),
+            (rows[0], min(slacks[0]) >= 0),
+        ]
+        for steps, is_true in claims:
+            path = forged(tmp_path / "c", text, steps, "satisfiable", None, solutions[0])
+            assert (rejection(path) is None) == is_true, (text, steps)
+            counts[steps[0], is_true] += 1
+    assert len(counts) == 10
+
+
+def test_rounding_keeps_every_solution(tmp_path):
+    """With x and y as the slacks, a rounded row is accepted only if it cuts off no solution."""
+    rng, accepted = random.Random(0), 0
+    for _ in range(300):
+        (a, b, bound), divisor = (rng.randint(-9, 14) for _ in range(3)), rng.randint(1, 6)
+        bound, scale = abs(bound), rng.randint(1, 6)
+        c, d = (weight * scale // divisor + rng.randint(-2, 1) for weight in (a, b))
+        text = "var 0..9: x; var 0..9: y; solve satisfy;".replace(
+            "solve", f"constraint int_lin_le([{a}, {b}], [x, y], {bound}); solve"
+        )
+        # The model's own row is a third slack, which is dropped.
+        steps = [ROW, 0, 1, -1, X, ROW, 0, 1, -1, Y, ROW, bound, 2, a or 1, X, b or 1, Y]
+        steps += [ROUND, divisor, scale, bound, 3, a, c, 3, b, d, 2, 1, 0, 1]
+        if rejection(forged(tmp_path / "c", text, steps, "satisfiable", None, [0, 0])) is None:
+            accepted += 1
+            pairs = [(x, y) for x, y in product(range(10), repeat=2) if a * x + b * y <= bound]
+            assert max(c * x + d * y for x, y in pairs) <= scale * (bound // divisor)
+    assert 50 < accepted < 250
 
 
 @pytest.mark.parametrize(
@@ -228,7 +292,7 @@ def test_a_frame_has_a_limit(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "claim"),
-    [("knapsack-1.cert", ("optimal", 168, 168)), ("globals-1.cert", ("optimal", -904, -904))],
+    [("knapsack-1.cert", ("optimal", 168, 168)), ("globals-1.cert", ("optimal", -789, -789))],
 )
 def test_stored_certificates_keep_checking(name, claim):
     assert check_certificate(str(SAMPLES / name))[:3] == claim

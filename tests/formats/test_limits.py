@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from mzn_kcsat.certificate.container import MOST_FRAME_BYTES
 from mzn_kcsat.cli import comparators, compare
 from mzn_kcsat.consistency import limits as closure
 from mzn_kcsat.consistency import width
@@ -52,6 +53,7 @@ def test_the_table_has_the_values_in_the_code():
         *(closure.MOST_VALUES, closure.MOST_TUPLES, closure.MOST_BYTES),
         *(closure.MOST_CELLS, closure.MOST_ASSIGNMENTS),
         *(width._MOST_EDGES, in_kernel("kMostNeighbours", int), compare._LONGEST_LIMIT),
+        MOST_FRAME_BYTES,
     ]
     constants = {value for name, value in vars(limits).items() if name.isupper()}
     assert constants <= set(map(value_of, rows))

@@ -31,6 +31,12 @@ void Scribe::name(Variable variable, Value name) {
     if (!names[number]) names[number] = variable.code % 2 == 0 ? name : ~name;
 }
 
+void Scribe::name_test(Lit literal, Value name, Value value) {
+    this->name(Variable::of(literal), name);
+    tested_values_.resize(state_.boolean_count());
+    tested_values_[literal.variable()] = value;
+}
+
 Atom Scribe::meaning_of(Lit literal) const {
     const bool is_bound = state_.role(literal.variable()) == Role::Threshold;
     return is_bound ? state_.bound_of(literal) : Atom::of(literal);
@@ -73,6 +79,10 @@ void Scribe::write_atom(Atom atom) {
                      about.x.negated() ? -about.value : about.value);
     }
     const Value name = name_in(boolean_names_, boolean);
+    if (const auto value =
+            boolean < tested_values_.size() ? tested_values_[boolean] : std::nullopt) {
+        return write(name, is_negated ? kUnequal : kEqual, *value);
+    }
     if (is_negated != (name < 0)) return write(std::max(name, ~name), kBelow, 1);
     ledger_->write(kForms * std::max(name, ~name) + kPlain);
 }

@@ -27,6 +27,8 @@ public:
     Ledger& ledger() { return *ledger_; }
     // Says what a variable is called in the certificate. A negative name is ~n, for "not n".
     void name(Variable variable, Value name);
+    // Says that a Boolean is whether the variable of that name has a value.
+    void name_test(Lit literal, Value name, Value value);
     void write_term(Variable variable);
 
     // States what has become true at the root since the last call, and then any conflict there.
@@ -75,6 +77,7 @@ private:
     std::shared_ptr<Ledger> ledger_;
     std::vector<std::optional<Value>> integer_names_;
     std::vector<std::optional<Value>> boolean_names_;
+    std::vector<std::optional<Value>> tested_values_;    // by Boolean
     std::unordered_map<std::uint64_t, Stored> clauses_;  // by a hash of their atoms
     std::vector<Hint> hints_;
     std::vector<Atom> atoms_;

@@ -26,6 +26,9 @@ inline Number plus(Number one, Number other) {
     return sum;
 }
 inline Number times(Number one, Number other) {
+    const auto small = static_cast<std::int64_t>(one);
+    const auto other_small = static_cast<std::int64_t>(other);
+    if (small == one && other_small == other) return Number{small} * other_small;
     Number product = 0;
     require(!__builtin_mul_overflow(one, other, &product) && is_finite(product),
             "a product is too large");
@@ -101,6 +104,14 @@ public:
     Number next(Term term, Number from) const {
         if (term.form == Form::Variable) return all_[term.variable].next(from);
         return from > high(term) ? kInfinity : std::max(from, low(term));
+    }
+
+    // For one of the term's values: the last before the next gap.
+    Number end_of_run(Term term, Number value) const {
+        if (term.form != Form::Variable) return high(term);
+        const Domain& domain = all_[term.variable];
+        const auto gap = domain.first_gap_to(value);
+        return gap == domain.gaps.end() ? domain.high : std::min(domain.high, gap->first - 1);
     }
 
     void assume(Term atom) {

@@ -15,8 +15,10 @@ constexpr std::size_t kMostVariablesToSplit = 100;
 constexpr std::int64_t kCasesPerVariable = 300;
 constexpr std::int64_t kMostCases = 20'000;
 constexpr int kMostSums = 40;
-constexpr int kSumsForControl = 3;  // before any case, and in the two of the first term
-constexpr int kMostTurns = 20;      // between a row and the rules, in one case
+constexpr int kSumsForControl = 3;     // before any case, and in the two of the first term
+constexpr int kMostTurns = 20;         // between a row and the rules, in one case
+constexpr std::size_t kLongRule = 64;  // terms
+constexpr std::size_t kChangesInGlance = 12;
 constexpr int kDeepestCase = 500;
 
 template <class Visit>
@@ -27,6 +29,11 @@ void for_each_variable(const Rule& rule, Visit visit) {
     visit_term(rule.guard);
     std::for_each(rule.terms.begin(), rule.terms.end(), visit_term);
     if (rule.options) std::for_each(rule.options->begin(), rule.options->end(), visit_term);
+}
+
+bool is_long(const Rule& rule, const Domains& domains) {
+    if (rule.kind != Kind::Element) return rule.terms.size() > kLongRule;
+    return domains.high(rule.terms[0]) > domains.low(rule.terms[0]) + Number{kLongRule};
 }
 
 // An atom that some values of a term make true, and others false. Constant if there is none.
@@ -45,13 +52,17 @@ Term divider_of(Term term, const Domains& domains) {
 void Refuter::watch(Watched& watched) {
     mentions_.resize(domains_.count());
     ++rule_count_;
+    watched.is_watched = true;
     for_each_variable(watched.rule, [&](std::uint32_t variable) {
         std::vector<Watched*>& list = mentions_[variable];
         if (list.empty() || list.back() != &watched) list.push_back(&watched);
     });
 }
 
-void Refuter::unwatch(const Watched& watched) {
+void Refuter::unwatch(Watched& watched) {
+    if (!std::exchange(watched.is_watched, false)) return;
+    const Rule* const rule = &watched.rule;
+    if (watched.is_likely) std::replace(by_tag_.begin(), by_tag_.end(), rule, {});
     --rule_count_;
     for_each_variable(watched.rule, [&](std::uint32_t variable) {
         std::vector<Watched*>& list = mentions_[variable];
@@ -72,13 +83,16 @@ void Refuter::settle(bool is_asked) {
     domains_.keep_changes();
 }
 
-bool Refuter::propagate(std::size_t since) {
+// A glance is at short rules alone, and at the first few changes.
+bool Refuter::propagate(std::size_t since, bool is_glance) {
     mentions_.resize(domains_.count());
     const std::uint64_t round = ++round_;
     std::uint64_t left = kLeastApplications + kApplicationsPerRule * rule_count_;
     culprit_ = nullptr;
     for (std::size_t moment = since; !domains_.is_empty() && moment < domains_.moment(); ++moment) {
+        if (is_glance && moment == since + kChangesInGlance) break;
         for (Watched* const watched : mentions_[domains_.changed_at(moment)]) {
+            if (is_glance && is_long(watched->rule, domains_)) continue;
             if (watched->round == round && watched->moment > moment) continue;
             if (left-- == 0) return false;
             watched->round = round;
@@ -93,19 +107,35 @@ bool Refuter::propagate(std::size_t since) {
 }
 
 bool Refuter::refute(std::size_t since) {
-    if (propagate(since)) return true;
+    if (propagate(since, true) || propagate(since)) return true;
     ++wide_searches_;
     is_settling_due_ = true;
     return propagate(0) || refute_by_cases(since, nullptr);
 }
 
-bool Refuter::refute_tagged(std::size_t since, std::uint64_t tag) {
-    const Rule*& likely = by_tag_[(tag * 0x9e3779b97f4a7c15ULL) >> 48U];
-    if (likely != nullptr) apply(*likely, domains_);
-    if (domains_.is_empty()) return true;
-    if (!refute(since)) return false;
-    if (culprit_ != nullptr && culprit_->is_permanent) likely = &culprit_->rule;
+bool Refuter::refute_tagged(std::size_t since, std::uint64_t tag, Term atom) {
+    const auto side = std::uint64_t{atom.variable} * 4 + static_cast<unsigned>(atom.form) + 1;
+    const Rule*& for_atom = likely_for((tag << 34U) + side);
+    const Rule*& for_tag = likely_for(tag << 34U);
+    if (for_atom == nullptr && tag > 1) for_atom = for_tag;
+    if (for_atom != nullptr) apply(*for_atom, domains_);
+    if (!domains_.is_empty()) {
+        // A rule that fails outright most likely mentions what changed last.
+        if (!refute(since > 0 && since == domains_.moment() ? since - 1 : since)) return false;
+        if (culprit_ != nullptr) {
+            for_atom = &culprit_->rule;
+            culprit_->is_likely = true;
+        }
+    }
+    for_tag = for_atom;
     return true;
+}
+
+void Refuter::repeat(std::uint64_t tag) {
+    const Rule* const rule = likely_for(tag << 34U);
+    const bool is_long_row =
+        rule != nullptr && rule->kind == Kind::Row && rule->terms.size() > kLongRule;
+    if (std::exchange(last_tag_, tag) == tag && tag > 1 && is_long_row) apply(*rule, domains_);
 }
 
 bool Refuter::refute_with(const Rule& row) {

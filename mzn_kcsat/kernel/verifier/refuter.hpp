@@ -16,7 +16,8 @@ constexpr std::size_t kShortRow = 8;  // terms
 // A rule that takes part in propagation.
 struct Watched {
     Rule rule;
-    bool is_permanent = true;
+    bool is_watched = false;
+    bool is_likely = false;   // for some tag
     std::uint64_t round = 0;  // when it was last applied: in which propagation, and at what moment
     std::size_t moment = 0;
 };
@@ -26,7 +27,7 @@ public:
     explicit Refuter(Domains& domains) : domains_(domains) {}
 
     void watch(Watched& watched);
-    void unwatch(const Watched& watched);
+    void unwatch(Watched& watched);
     // Returns the rules that mention one variable, and are about to mention another instead.
     std::vector<Watched*> move_mentions(std::uint32_t from, std::uint32_t to);
     // Between steps: propagates what has become a fact, if that is due or asked for.
@@ -36,7 +37,9 @@ public:
     // moment from which changes are most likely to matter.
     bool refute(std::size_t since);
     // Inferences with the same tag tend to follow from the same rule, which is tried first.
-    bool refute_tagged(std::size_t since, std::uint64_t tag);
+    bool refute_tagged(std::size_t since, std::uint64_t tag, Term atom);
+    // Applies that rule, if it is a long row and has just served: it may well give more.
+    void repeat(std::uint64_t tag);
     // Refutes them together with a row, by cases on its terms in their order.
     bool refute_with(const Rule& row);
 
@@ -44,7 +47,10 @@ public:
     std::uint64_t wide_searches() const { return wide_searches_; }
 
 private:
-    bool propagate(std::size_t since);
+    bool propagate(std::size_t since, bool is_glance = false);
+    const Rule*& likely_for(std::uint64_t key) {
+        return by_tag_[(key * 0x9e3779b97f4a7c15ULL) >> 48U];
+    }
     bool is_refuted_by_sum(const Rule& row);
     bool split(const std::vector<Term>& terms, std::size_t next, const Rule* row, int depth);
     bool refute_by_cases(std::size_t since, const Rule* row);
@@ -53,7 +59,8 @@ private:
     Domains& domains_;
     std::vector<std::vector<Watched*>> mentions_;  // by variable
     std::array<const Rule*, 1U << 16U> by_tag_{};
-    const Watched* culprit_ = nullptr;
+    std::uint64_t last_tag_ = 0;
+    Watched* culprit_ = nullptr;
     std::uint64_t round_ = 0;
     std::uint64_t rule_count_ = 0;
     std::int64_t cases_left_ = 0;

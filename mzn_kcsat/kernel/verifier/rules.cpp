@@ -1,6 +1,7 @@
 #include "verifier/rules.hpp"
 
 #include <array>
+#include <optional>
 #include <tuple>
 #include <unordered_map>
 #include <utility>
@@ -17,6 +18,12 @@ void apply_clause(const Rule& rule, Domains& domains) {
         open = &atom;
     }
     domains.assume(open == nullptr ? Term::constant(0) : *open);
+}
+
+Number span_of(Term term, const Domains& domains) {
+    const Number low = domains.low(term);
+    const Number high = domains.high(term);
+    return is_finite(low) && is_finite(high) ? high - low : kInfinity;
 }
 
 void apply_row(const Rule& rule, Domains& domains) {
@@ -42,8 +49,9 @@ void apply_row(const Rule& rule, Domains& domains) {
         if (infinite > 0 && is_finite(value)) continue;
         const bool rises = rule.numbers[at] > 0;
         const Number weight = rises ? rule.numbers[at] : -rule.numbers[at];
-        // Most terms are fixed, or need no division.
-        if (infinite == 0 && domains.is_fixed(rule.terms[at])) continue;
+        // Most terms have all the room that they need.
+        const Number span = infinite > 0 ? kInfinity : span_of(rule.terms[at], domains);
+        if (span == 0 || (span < kLimit && weight < kLimit && span * weight <= slack)) continue;
         const Number room = weight == 1 ? slack : floor_of(slack, weight);
         const Number limit = plus(infinite > 0 ? 0 : value, rises ? room : -room);
         if (rises ? limit < domains.high(rule.terms[at]) : limit > domains.low(rule.terms[at])) {
@@ -77,18 +85,27 @@ void apply_element(const Rule& rule, Domains& domains) {
     const std::vector<Term>& options = *rule.options;
     domains.raise(index, 1);
     domains.lower(index, options.size());
-    std::vector<std::pair<Number, Number>> spans;
-    Number missing = 1;  // the positions from here to the present one are impossible
-    for (Number at = domains.next(index, 1); !domains.is_empty() && at <= options.size();
-         at = domains.next(index, at + 1)) {
-        const Term option = options[static_cast<std::size_t>(at) - 1];
-        if (!can_be_equal(option, result, domains)) continue;
-        spans.emplace_back(domains.low(option), domains.high(option));
-        domains.remove(index, missing, at - 1);
-        missing = at + 1;
-    }
-    domains.lower(index, missing - 1);
     if (domains.is_empty()) return;
+    std::vector<std::pair<Number, Number>> spans;  // of the options that are possible
+    std::vector<std::pair<Number, Number>> impossible;
+    std::array<std::optional<std::int64_t>, 64> possible_numbers;  // a cache
+    for (Number at = domains.low(index); at != kInfinity; at = domains.next(index, at)) {
+        for (const Number last = domains.end_of_run(index, at); at <= last; ++at) {
+            const Term option = options[static_cast<std::size_t>(at) - 1];
+            auto& known = possible_numbers[static_cast<std::uint64_t>(option.value) % 64];
+            if (option.form == Form::Constant && known == option.value) continue;
+            if (can_be_equal(option, result, domains)) {
+                spans.emplace_back(domains.low(option), domains.high(option));
+                if (option.form == Form::Constant) known = option.value;
+            } else if (!impossible.empty() && impossible.back().second + 1 == at) {
+                ++impossible.back().second;
+            } else {
+                impossible.emplace_back(at, at);
+            }
+        }
+    }
+    if (spans.empty()) return domains.fail();
+    for (const auto& [first, last] : impossible) domains.remove(index, first, last);
     std::sort(spans.begin(), spans.end());
     domains.raise(result, spans[0].first);
     Number reach = spans[0].second;

@@ -98,6 +98,10 @@ const Rule& Verifier::read_row(Numbers& numbers) {
 void Verifier::add_lemma(Rule rule) {
     if (rule.kind == Kind::Row && !domains_.is_empty()) simplify(rule, domains_);
     if (rule.terms.size() <= 1 && rule.kind == Kind::Clause) apply(rule, domains_);
+    // Presolve is over, and may have made terms of one row the same.
+    for (auto each = rules_.begin(); lemma_count_ == 0 && each != rules_.end(); ++each) {
+        if (each->rule.kind == Kind::Row) simplify(each->rule, domains_);
+    }
     lemmas_[lemma_count_++].rule = std::move(rule);
 }
 
@@ -108,11 +112,12 @@ void Verifier::follow_hints(Numbers& numbers) {
             continue;
         }
         const Term atom = read_atom(numbers);
+        const std::uint64_t tag = 0 - static_cast<std::uint64_t>(hint);
+        if (domains_.holds(atom)) continue;
+        refuter_.repeat(tag);
         require_refuted("an inference does not follow", [&](std::size_t start) {
             domains_.assume(~atom);
-            const auto side = std::uint64_t{atom.variable} * 4 + static_cast<unsigned>(atom.form);
-            return domains_.is_empty() ||
-                   refuter_.refute_tagged(start, (static_cast<std::uint64_t>(hint) << 32U) + side);
+            return domains_.is_empty() || refuter_.refute_tagged(start, tag, atom);
         });
         domains_.assume(atom);
     }
@@ -261,12 +266,11 @@ void Verifier::replay_step(Numbers& numbers) {
     if (step == Step::Better) return replay_better(numbers.next());
     const std::int64_t distance = numbers.next();
     Watched& lemma = lemma_at(distance);
-    if (!lemma.is_permanent) refuter_.unwatch(lemma);
+    refuter_.unwatch(lemma);
     if (step == Step::Drop) {
         lemmas_.erase(lemma_count_ - distance);
         return;
     }
-    lemma.is_permanent = false;
     refuter_.watch(lemma);
     apply(lemma.rule, domains_);
 }

@@ -1,6 +1,7 @@
 """The lazy encoding, without the passes that a certificate cannot follow, and with names."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from mzn_kcsat.certificate.steps import TermForm
 from mzn_kcsat.constraints.basic import Linear
@@ -13,7 +14,7 @@ from mzn_kcsat.model.constraint import variable_of
 from mzn_kcsat.model.domain import INFINITY, Domain
 from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.certifying.journal import Journal
-from mzn_kcsat.search.certifying.lowering import NAMELESS, PlainLowering
+from mzn_kcsat.search.certifying.lowering import NAMELESS
 from mzn_kcsat.search.plan import CheckIn
 from mzn_kcsat.system.limits import MAX_VALUE
 
@@ -22,12 +23,19 @@ class NamedContext(Context):
     """`names` has the certificate's name for each variable that is no literal about an integer."""
 
     def __init__(
-        self, problem: Presolved, encoding: str, lowering: PlainLowering, journal: Journal
+        self,
+        problem: Presolved,
+        encoding: str,
+        names: Sequence[int],
+        witnesses: Sequence[int | None],
+        journal: Journal,
     ) -> None:
+        """`witnesses` has the name of each constraint's first, where that is no variable."""
         limits = LIMITS[encoding]._replace(function_rows=0, matrix_cells=INFINITY, energy_tasks=0)
         super().__init__(problem, limits)
-        self.names = list(lowering.names)
+        self.names = list(names)
         self._journal = journal
+        self._witnesses = witnesses
         self._literals: set[int] = set()  # about integers
 
     def new_variable(self, domain: Domain) -> int:
@@ -73,18 +81,17 @@ class NamedContext(Context):
             self._journal.state_same(name if literal >= 0 else ~name, self.names[x], form, value)
 
     def record(self, kind: str, *fields: int | Sequence[int]) -> None:
-        if kind == "flow":
-            return
-        variables, cells = fields if kind == "table" else ((), ())
-        assert not isinstance(variables, int)
-        assert not isinstance(cells, int)
-        if len(variables) < 3:
+        is_wide_table = kind == "table" and len(cast(Sequence[int], fields[0])) > 2
+        if kind == "regular" or (is_wide_table and self._witnesses[self.source] is not None):
+            super().record(f"witnessed_{kind}", cast(int, self._witnesses[self.source]), *fields)
+        elif is_wide_table:
+            # This only adds strength to an equation, and pairs of columns need no new Booleans.
+            variables, cells = cast(tuple[Sequence[int], ...], fields)
+            for at in (1, 2):
+                pairs = [n for pair in zip(cells[::3], cells[at::3], strict=True) for n in pair]
+                super().record(kind, (variables[0], variables[at]), pairs)
+        elif kind != "flow":
             super().record(kind, *fields)
-            return
-        # This only adds strength to an equation, and its pairs of columns need no new Booleans.
-        for at in (1, 2):
-            pairs = [n for pair in zip(cells[::3], cells[at::3], strict=True) for n in pair]
-            super().record(kind, (variables[0], variables[at]), pairs)
 
 
 def encode_plainly(context: NamedContext, check_in: CheckIn) -> None:

@@ -17,10 +17,12 @@ from mzn_kcsat.certificate.container import (
     DEFINITIONS,
     FIRST_LINE,
     MODEL,
+    MOST_FRAME_BYTES,
     STEPS,
     packed,
 )
 from mzn_kcsat.certificate.steps import FORMS, StepKind, TermForm
+from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.kernel._native import Ledger
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.system.files import unwritable, write_whole
@@ -154,6 +156,9 @@ class Journal:
     def _put(self, kind: bytes, content: bytes | bytearray, is_last: bool = False) -> None:
         if self._is_closed:
             return
+        if max(len(content), len(self._flatzinc)) > MOST_FRAME_BYTES:
+            self._abandon()
+            raise KcsatError(f"a certificate's frames hold up to {MOST_FRAME_BYTES >> 30} GB each")
         try:
             if self._stream is None:
                 self._file.write(FIRST_LINE)

@@ -20,10 +20,13 @@ from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.constraints.sets import both
 from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.errors import KcsatError
+from mzn_kcsat.formats.flatzinc.lower import lower
+from mzn_kcsat.formats.flatzinc.parsing import parse_source
 from mzn_kcsat.model.constraint import FALSE, TRUE, Condition, Constraint, variable_of
 from mzn_kcsat.model.domain import BOOLEAN, INFINITY, INTEGERS, Domain
 from mzn_kcsat.model.listed_set import ListedSet
 from mzn_kcsat.model.model import Model
+from mzn_kcsat.model.output import FlatModel
 from mzn_kcsat.search.certifying.journal import Journal
 from mzn_kcsat.search.certifying.plain import TableColumn
 
@@ -39,12 +42,22 @@ def declared_in(model: Model) -> list[int]:
     return [x for x in range(len(names)) if names[x] and x not in constants]
 
 
+def without_listed_sets(flat: FlatModel) -> FlatModel:
+    """The model as it would be read if each set had a Boolean for each possible element."""
+    model = flat.model
+    if model.flatzinc is None or not any(name.startswith("card(") for name in model.names):
+        return flat
+    source = parse_source(model.flatzinc, model.origin_prefix.rstrip(":"))
+    return lower(source._replace(has_optional_calls=True))
+
+
 class PlainLowering:
     def __init__(self, original: Model, journal: Journal) -> None:
         """`model` has the same variables first, and `names` has the name of each of its own."""
         self.model = model = original.copy()
         self._journal = journal
         self._witness_count = 0
+        self.witnesses: dict[Constraint, int] = {}  # the name of the first, if it is no variable
         self.names = [NAMELESS] * len(model.domains)
         for number, x in enumerate(declared_in(model)):
             self.names[x] = number
@@ -126,9 +139,8 @@ class PlainLowering:
         """The checker must be able to find that it lies in the domain."""
         x = self.model.new_variable(domain)
         self.names += [NAMELESS] * (x - len(self.names))
-        self.names.append(self._journal.define("witness", self._witness_count))
+        self.names.append(*self._name_witnesses(1))
         self._journal.narrow(self.names[x], INTEGERS, domain)
-        self._witness_count += 1
         return x
 
     def _add(self, *constraints: Constraint) -> None:
@@ -149,28 +161,19 @@ class PlainLowering:
         self._add(*(Linear((1, -1), pair, EQUAL, 0, b, True) for pair, b in repeats.items()))
         self._add(Clause([*repeats.values()], ~control, True))
 
-    def table(self, variables: list[int], cells: list[int]) -> None:
-        """A wide one gets a variable for its row, in place of a decision diagram."""
-        width = len(variables)
-        if width <= 2 or not cells:
-            self._witness_count += 1
-            self._add(Table(variables, cells))
-            return
-        row = self._witness(Domain.between(1, len(cells) // width))
-        self._add(*(TableColumn(row, cells[at::width], x) for at, x in enumerate(variables)))
+    def _name_witnesses(self, count: int) -> list[int]:
+        first = self._witness_count
+        self._witness_count += count
+        return [self._journal.define("witness", first + at) for at in range(count)]
 
-    def regular(
-        self, word: list[int], alphabet: Domain, targets: list[int], start: int, accepting: Domain
-    ) -> None:
-        letters = [*alphabet] * (len(targets) // alphabet.size)
-        sources = [1 + at // alphabet.size for at in range(len(targets))]
-        labels = [*map({v: Domain.between(v, v) for v in alphabet}.__getitem__, letters)]
-        layers = self._useful_moves(word, sources, labels, targets, start, accepting)
-        state = self.model.constant(start)
-        for x, moves in zip(word, layers, strict=True):
-            move, state = self._step(moves, state, sources, targets)
-            self._add(TableColumn(move, letters, x))
-        self._add(Member(state, accepting))
+    def table(self, variables: list[int], cells: list[int]) -> None:
+        self._add(table := Table(variables, cells))
+        self.witnesses[table] = self._name_witnesses(1)[0]
+
+    def regular(self, word: list[int], *automaton: Any) -> None:
+        _lower_as_usual(self.model, "kcsat_regular", (word, *automaton))
+        if names := self._name_witnesses(2 * len(word)):
+            self.witnesses[self.model.constraints[-1]] = names[0]
 
     def walk(
         self,
@@ -184,10 +187,12 @@ class PlainLowering:
         total: int,
     ) -> None:
         model = self.model
-        layers = self._useful_moves(word, sources, labels, targets, start, accepting, False)
+        layers = self._useful_moves(word, sources, labels, targets, start, accepting)
         state, paid = model.constant(start), []
         for x, moves in zip(word, layers, strict=True):
-            move, state = self._step(moves, state, sources, targets)
+            move = self._witness(Domain.of(number for number, _, _ in moves))
+            before, state = state, self._witness(Domain.of(target for _, _, target in moves))
+            self._add(TableColumn(move, sources, before), TableColumn(move, targets, state))
             paid.append(self._witness(Domain.of(costs[number - 1] for number, _, _ in moves)))
             self._add(TableColumn(move, costs, paid[-1]))
             letters = {number: labels[number - 1] & model.domains[x] for number, _, _ in moves}
@@ -211,7 +216,6 @@ class PlainLowering:
         targets: list[int],
         start: int,
         accepting: Domain,
-        is_zero_dead: bool = True,
     ) -> list[list[_Move]]:
         """For each letter, those on some path from the start to an accepting state."""
         exits: dict[Domain, dict[int, list[_Move]]] = {}
@@ -220,7 +224,7 @@ class PlainLowering:
             if (domain := self.model.domains[x]) not in exits:
                 exits[domain] = defaultdict(list)
                 for move in zip(range(1, len(sources) + 1), sources, targets, strict=True):
-                    if (move[2] or not is_zero_dead) and labels[move[0] - 1] & domain:
+                    if labels[move[0] - 1] & domain:
                         exits[domain][move[1]].append(move)
             layers.append([move for state in states for move in exits[domain][state]])
             states = {move[2] for move in layers[-1]}
@@ -229,14 +233,6 @@ class PlainLowering:
             moves[:] = [move for move in moves if move[2] in states]
             states = {move[1] for move in moves}
         return layers
-
-    def _step(
-        self, moves: list[_Move], state: int, sources: list[int], targets: list[int]
-    ) -> tuple[int, int]:
-        move = self._witness(Domain.of(number for number, _, _ in moves))
-        after = self._witness(Domain.of(target for _, _, target in moves))
-        self._add(TableColumn(move, sources, state), TableColumn(move, targets, after))
-        return move, after
 
     def division(self, x: int, y: int, result: int, is_quotient: bool) -> None:
         left, right = self.model.domains[x], self.model.domains[y]
@@ -308,8 +304,8 @@ class PlainLowering:
 def _lower_as_usual(model: Model, name: str, arguments: Sequence[Any]) -> None:
     if (name, len(arguments)) not in BUILTINS:
         load_family_of(name)
-    _, lower, extra = BUILTINS[name, len(arguments)]
-    lower(model, *arguments, *extra)
+    _, lower_call, extra = BUILTINS[name, len(arguments)]
+    lower_call(model, *arguments, *extra)
 
 
 _PLAINER: dict[str, Callable[..., None]] = {

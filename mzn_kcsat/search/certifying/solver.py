@@ -194,7 +194,8 @@ class CertifyingSolver(Solver):
         strategy = single_strategy(model.guidance, settings)
 
         def load(check_in: CheckIn) -> JournalledKernel:
-            program = NamedContext(problem, settings.encoding, lowering, journal)
+            witnesses = [*map(lowering.witnesses.get, usual.constraints)]
+            program = NamedContext(problem, settings.encoding, lowering.names, witnesses, journal)
             encode_plainly(program, check_in)
             kernel = JournalledKernel(
                 model, program, settings, check_in, journal, self._state_target
