@@ -22,6 +22,7 @@ from mzn_kcsat.constraints.product import Product
 from mzn_kcsat.constraints.regular import Regular
 from mzn_kcsat.constraints.table import Table
 from mzn_kcsat.costs.columns import with_split_tables
+from mzn_kcsat.costs.crossings import has_large_matrix
 from mzn_kcsat.costs.nodes import (
     MOST_MAGNITUDE,
     Node,
@@ -65,6 +66,8 @@ def _refuse_plainly_wide(problem: Presolved) -> None:
             is_wide = count > _MOST_TRIED or tried > _MOST_TRIED_IN_ALL or len(c.scope()) > 200
         if is_wide:
             raise NoNetworkError(f"its {type(c).__name__} constraints span too many values")
+    if has_large_matrix(problem):
+        raise NoNetworkError("its sums form a large matrix")
     if any(domain.magnitude >= MOST_MAGNITUDE for domain in domains):
         raise NoNetworkError("a variable has too large a domain")
 

@@ -8,7 +8,7 @@ remaining constraint narrows the domains of its variables once.
 from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear, Member, Parity
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Parity
 from mzn_kcsat.constraints.basic.sums import solutions_of_unary
 from mzn_kcsat.model.constraint import FALSE, TRUE, Constraint, variable_of
 from mzn_kcsat.model.domain import BOOLEAN, Domain
@@ -76,6 +76,9 @@ class Presolver:
             return c.equivalent and c.coefficients == (1, -1) and self.absorb_repeat(c)
         if type(c) is Parity and c.control == TRUE and len(c.literals) == 2:
             self.merge(c.literals[0], ~c.literals[1])
+            return True
+        if type(c) is Clause and c.equivalent and len(c.literals) == 1:
+            self.merge(c.literals[0], c.control)
             return True
         if type(c) is Member and c.control == TRUE:
             self.narrow(c.variable, c.allowed)

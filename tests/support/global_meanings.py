@@ -204,6 +204,20 @@ def _image(is_roots, draw):
     return Call("roots" if is_roots else "range", (draw.integers(2, 1, 3), *arguments), meaning)
 
 
+@calls(all_disjoint=(False,), partition_set=(True,))
+def _disjoint(is_partition, draw):
+    def meaning(sets, universe=None):
+        elements = [element for each in sets for element in each]
+        return distinct(elements) and (universe is None or set(elements) == universe)
+
+    sets = Array([draw.set() for _ in range(draw.length(1, 3))], draw.first())
+    if is_partition:
+        return Call(
+            "partition_set", (sets, set(draw.sample(range(1, 4), draw.randint(1, 2)))), meaning
+        )
+    return Call("all_disjoint", (sets,), meaning)
+
+
 @calls(inverse=())
 def _inverse(draw):
     def meaning(forward, backward):

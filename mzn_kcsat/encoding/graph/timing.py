@@ -110,6 +110,9 @@ class Timing:
         for c in problem.constraints if times else ():
             if isinstance(c, Element | Lookup):
                 chosen.append(c.index)
+                # Such as the machine, when jobs are rectangles in a plane of time and machines.
+                if domains[c.index].size < least:
+                    starts.discard(own[c.index])
         for x in map(own.__getitem__, chosen):
             definition = definitions.defined.get(x, (None,))[0]
             for y in definition.mentions() if type(definition) is Linear else (x,):

@@ -42,6 +42,7 @@ _PATIENCE, _LONGEST_LEAD = 0.25, 200_000_000
 _PROMISE_ON_A_LARGE_MODEL = 2  # while nobody has a solution
 _PROMISE_WHILE_BEATEN = 10
 _PROMISE_ON_TRIAL, _TRIAL_ROUNDS, _PART_ON_TRIAL = 50, 12, 0.12
+_PART_IF_SLUGGISH = 0.3
 
 
 def _work_to_load(problem: Presolved) -> int:
@@ -86,7 +87,8 @@ class LocalSearch(Tactic):
 
     def is_ready(self) -> bool:
         is_wanted = self.board.best is None or self.bench.gains.go_on
-        return not self._is_finished and self.has_waited(0.5 if is_wanted else 1)
+        part = 0.2 if self.bench.is_sluggish else 0.5 if is_wanted else 1
+        return not self._is_finished and self.has_waited(part)
 
     def work(self) -> int:
         return self._other_work + self._searched()
@@ -98,18 +100,24 @@ class LocalSearch(Tactic):
         """High while it holds the best solution and found it lately, for its rounds grow long."""
         searched = 1 + self._searched()
         idle = 1 / (1 + (searched - self._work_at_success) / _WORK_THAT_HALVES_PROMISE)
-        if self.board.best is None and self._load_work >= _LARGE:
-            return _PROMISE_ON_A_LARGE_MODEL
         if self._is_owed_a_trial(searched):
             idle = _PROMISE_ON_TRIAL
+        elif self.board.best is None and self._load_work >= _LARGE:
+            idle = _PROMISE_ON_A_LARGE_MODEL
         part = 1 if self.board.best_origin == self.name else self.bench.gains.part_of(self.name)
         most = max(_PROMISE_WHILE_BEATEN, _MOST_PROMISE * part)
         return max(idle, most * min(1, 2.5 * self._work_at_success / searched) ** 4)
 
     def _is_owed_a_trial(self, searched: int) -> bool:
         """Others that still improve are far from done, and a whole round may well beat them."""
-        trial = _TRIAL_ROUNDS * self._first_round + _PART_ON_TRIAL * self.bench.spent
-        return searched < trial and self.bench.gains.go_on
+        bench, rounds = self.bench, _TRIAL_ROUNDS * self._first_round
+        if bench.gains.go_on or (bench.is_sluggish and self.board.best is None):
+            part = _PART_IF_SLUGGISH if bench.is_sluggish else _PART_ON_TRIAL
+            return searched < rounds + part * bench.spent
+        # They may also be stuck on a plateau, but then a proof comes first.
+        return self.board.best is not None and searched < min(
+            2 * rounds, _PART_ON_TRIAL * (bench.spent - self.delay)
+        )
 
     def turn(self, work: int) -> Turn:
         self._steps = self._steps or self._search()
