@@ -1,9 +1,11 @@
 """`-p N`, with turns so short that every thread of a large team gets to search a tiny model."""
 
+import gc
 import random
 import sys
 import threading
 import time
+import tracemalloc
 from array import array
 from collections import Counter
 from itertools import combinations, islice
@@ -20,11 +22,16 @@ from mzn_kcsat.encoding import graph, lazy
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.guidance import Branching, Choice, Selection
 from mzn_kcsat.model.model import Model, Objective
+from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.presolve.simplify import presolve
 from mzn_kcsat.search.board import Board
 from mzn_kcsat.search.lineup import STRATEGIES
+from mzn_kcsat.search.planning import make_plan
+from mzn_kcsat.search.solver import Solver
 from mzn_kcsat.search.status import Status
 from mzn_kcsat.search.tactics.descent import Descent
+from mzn_kcsat.search.threads import conquest
+from support.generators import mixed_model
 from support.objectives import assignment_model, weighted_model
 from support.oracle import brute_force, verdict_for
 from support.pigeons import pigeons
@@ -79,8 +86,9 @@ def test_every_thread_joins_a_proof_and_clauses_are_shared(threads):
 
 
 @pytest.mark.parametrize("threads", TEAMS)
-def test_each_solution_is_listed_once(threads):
-    closed = 0
+def test_each_solution_is_listed_once(threads, monkeypatch):
+    splits = Mock(wraps=conquest.halves)
+    monkeypatch.setattr(conquest, "halves", splits)
     for seed in range(6):
         model = sums(seed)
         solver = Rehearsal(first_turn=300).solver(model, threads=threads, all_solutions=True)
@@ -89,8 +97,14 @@ def test_each_solution_is_listed_once(threads):
             {tuple(s[x] for x in model.shown) for s in brute_force(model)}
         )
         assert solver.status is verdict_for(model, found)
-        closed += solver.statistics().get("closedCubes", 0)
-    assert closed > 6
+    assert splits.called
+
+
+def test_all_kinds_of_constraint_keep_their_solutions():
+    for seed in range(30):
+        model, rehearsal = mixed_model(seed), Rehearsal(first_turn=50)
+        solver = rehearsal.solver(model, threads=2 + seed % 7, all_solutions=True, seed=seed)
+        assert sorted(map(tuple, solver.solutions())) == brute_force(model), seed
 
 
 @pytest.mark.parametrize("threads", TEAMS)
@@ -136,6 +150,45 @@ def test_each_thread_stops_within_a_step(threads, monkeypatch):
     stopped_when(solver, lambda: len(late) == threads)
     assert max(late.values()) <= 1
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("threads", [8, 32])
+def test_threads_share_the_models_memory_and_give_their_own_back(threads, monkeypatch):
+    """Python's memory: a further thread holds only a small part of what the first two do."""
+    step, stepping = Kernel.step, set()
+
+    def noted(kernel, work):
+        stepping.add(threading.get_ident())
+        return step(kernel, work)
+
+    def in_short_turns(*arguments):
+        return make_plan(*arguments)._replace(first_turn=1000)
+
+    def held_by(count):
+        stepping.clear()
+        start, held = tracemalloc.get_traced_memory()[0], []
+        solver = Solver(pigeons(24, 23), Settings(threads=count), in_short_turns)
+
+        def have_all_searched():
+            held.append(tracemalloc.get_traced_memory()[0] - start)
+            return len(stepping) == count
+
+        stopped_when(solver, have_all_searched)
+        solver.close()
+        return held[-1]
+
+    monkeypatch.setattr(Kernel, "step", noted)
+    gc.collect()
+    gc.disable()
+    tracemalloc.start()
+    try:
+        kernels = sum(type(each) is Kernel for each in gc.get_objects())
+        two, many = held_by(2), held_by(threads)
+        assert sum(type(each) is Kernel for each in gc.get_objects()) == kernels
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert many - two < (threads - 2) * two / 20
 
 
 def test_the_model_is_encoded_and_described_once(monkeypatch):

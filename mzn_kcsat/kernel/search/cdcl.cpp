@@ -269,8 +269,9 @@ void Cdcl::handle_conflict() {
 
 bool Cdcl::take_shared() {
     if (!std::exchange(may_take_shared_, false) || !member_ || !member_->fetch()) return false;
+    Exchange::Member& member = *member_;
     std::vector<Atom> nogood;
-    while (const Index glue = member_->next(nogood)) {
+    while (const Index glue = member.next(nogood)) {
         // It must be of use here too before it is kept for good.
         add_nogood(nogood, std::max(glue, kCoreGlue) + 1);
         state_.spend(20 * nogood.size());

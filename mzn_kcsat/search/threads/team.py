@@ -159,3 +159,4 @@ class Threads:
         for thread in self._running:
             if thread is not threading.current_thread():
                 thread.join()
+        self._failure = None  # its traceback holds a kernel, and this team
