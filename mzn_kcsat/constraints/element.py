@@ -75,9 +75,19 @@ class Element(Function):
         if size <= context.limits.compared_domain and (
             sum(max(size, domains[x].size) for x in options) <= context.limits.element_literals
         ):
-            context.use_values_of([result, *options])
-            for literal, x in zip(selected, options, strict=True):
-                context.record("value_pair", literal, True, 1, x, -1, result, 0)
+            context.small_elements.append(self)
+
+    def link_values(self, context: LazyBuilder) -> bool:
+        """Pass holes between the options and the result, if any constraint makes or needs them."""
+        options = {at: self.options[at - 1] for at in context.domains[self.index]}
+        linked = [x for x in (self.result, *options.values()) if context.domains[x].size > 1]
+        if not any(map(context.uses_values_of, linked)):
+            return False
+        context.use_values_of(linked)
+        for at, x in options.items():
+            literal = context.equals(self.index, at)
+            context.record("value_pair", literal, True, 1, x, -1, self.result, 0)
+        return True
 
     def relax(self, rows: RowBuilder) -> None:
         if not rows.have_few_values([self.index]):

@@ -82,6 +82,7 @@ class LazyBuilder(Protocol):
     conditional_inequalities: list[Any]
     unequal_pairs: list[Sequence[int]]
     lookups: list[Any]
+    small_elements: list[Any]
     distinct_sets: list[tuple[Any, int, Sequence[int]]]
     parities: list[Any]
     same_parities: list[tuple[int, int]]

@@ -14,7 +14,7 @@ from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.presolve.simplify import Presolved, resolve
 
 if TYPE_CHECKING:
-    from mzn_kcsat.constraints.element import Lookup
+    from mzn_kcsat.constraints.element import Element, Lookup
     from mzn_kcsat.presolve.supposing import Supposer
 
 C = TypeVar("C", bound=Constraint)
@@ -49,6 +49,7 @@ class Context(Program):
         # These wait for the end too, when all value literals are known.
         self.long_sums: list[Linear] = []
         self.lookups: list[Lookup] = []
+        self.small_elements: list[Element] = []
         # Among these hide cliques that make up global constraints.
         self.unequal_pairs: list[Sequence[int]] = []
         self.conditional_inequalities: list[Linear] = []

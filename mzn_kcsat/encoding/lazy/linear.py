@@ -5,6 +5,10 @@ bounds, so where single values matter they are linked too: with y = x + 1, remov
 removes 4 from y.
 """
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.constraints.basic.sums import compare_values, encode_sum, is_pair_within
 from mzn_kcsat.encoding.lazy.context import Context
@@ -12,6 +16,9 @@ from mzn_kcsat.encoding.lazy.counts import Counts
 from mzn_kcsat.encoding.lazy.groups import Groups
 from mzn_kcsat.model.constraint import TRUE
 from mzn_kcsat.system.limits import MAX_VALUE
+
+if TYPE_CHECKING:
+    from mzn_kcsat.constraints.element import Element
 
 
 def encode_long_sums(context: Context) -> None:
@@ -22,11 +29,11 @@ def encode_long_sums(context: Context) -> None:
 
 
 def link_values(context: Context) -> None:
-    """Let holes pass through short equations, where some constraint makes or needs them.
+    """Let holes pass through short equations and elements, where they are made or needed.
 
     The main case is the index of an element, which is x + c, or n*x + y for two dimensions.
     """
-    pending = context.short_equations
+    pending: list[Linear | Element] = [*context.small_elements, *context.short_equations]
     while True:
         left = [c for c in context.each_of(pending) if not _link(context, c)]
         if len(left) > 0.9 * len(pending) or not left:
@@ -34,7 +41,9 @@ def link_values(context: Context) -> None:
         pending = left
 
 
-def _link(context: Context, c: Linear) -> bool:
+def _link(context: Context, c: Linear | Element) -> bool:
+    if not isinstance(c, Linear):
+        return c.link_values(context)
     if not any(map(context.uses_values_of, c.variables)):
         return False
     limit = context.limits.linked_domain
