@@ -17,7 +17,7 @@ from mzn_kcsat.backends import local
 from mzn_kcsat.backends.base import Step
 from mzn_kcsat.backends.kernel import Exchange, Kernel
 from mzn_kcsat.constraints.all_different import AllDifferent
-from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Linear
+from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear
 from mzn_kcsat.encoding import graph, lazy
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.guidance import Branching, Choice, Selection
@@ -50,6 +50,14 @@ def ruler(marks, unit=1):
         model.add(Linear((1, -1, -unit), (high, low, gaps[-1]), EQUAL, 0))
     model.add(AllDifferent(gaps))
     model.objective = Objective(xs[-1], maximise=False)
+    return model
+
+
+def too_short_ruler(marks, length):
+    """Refuting it would take hours."""
+    model = ruler(marks)
+    model.objective = None
+    model.add(Linear((1,), (marks,), AT_MOST, length))
     return model
 
 
@@ -140,7 +148,7 @@ def stopped_when(solver, condition):
 @pytest.mark.parametrize("threads", TEAMS)
 def test_each_thread_stops_within_a_step(threads, monkeypatch):
     before, step, late = threading.active_count(), Kernel.step, Counter()
-    solver = Rehearsal(first_turn=1000).solver(pigeons(14, 13), threads=threads)
+    solver = Rehearsal(first_turn=1000).solver(too_short_ruler(15, 150), threads=threads)
 
     def counted(kernel, work):
         late[threading.get_ident()] += solver._brake.is_pulled
@@ -161,13 +169,18 @@ def test_threads_share_the_models_memory_and_give_their_own_back(threads, monkey
         stepping.add(threading.get_ident())
         return step(kernel, work)
 
+    model = too_short_ruler(15, 150)
+    switches = [model.new_boolean() for _ in range(120)]
+    for pair in combinations(switches, 2):
+        model.add(Clause([*pair, ~switches[0]]))
+
     def in_short_turns(*arguments):
         return make_plan(*arguments)._replace(first_turn=1000)
 
     def held_by(count):
         stepping.clear()
         start, held = tracemalloc.get_traced_memory()[0], []
-        solver = Solver(pigeons(24, 23), Settings(threads=count), in_short_turns)
+        solver = Solver(model, Settings(threads=count), in_short_turns)
 
         def have_all_searched():
             held.append(tracemalloc.get_traced_memory()[0] - start)
@@ -196,7 +209,7 @@ def test_the_model_is_encoded_and_described_once(monkeypatch):
     for module, name in ((lazy, "encode"), (graph, "describe"), (local, "LocalKernel")):
         spies[name] = Mock(wraps=getattr(module, name))
         monkeypatch.setattr(module, name, spies[name])
-    solver = Rehearsal(first_turn=1000).solver(pigeons(14, 13), threads=8)
+    solver = Rehearsal(first_turn=1000).solver(too_short_ruler(15, 150), threads=8)
     stopped_when(solver, lambda: spies["LocalKernel"].call_count == 3)
     assert spies["encode"].call_count == spies["describe"].call_count == 1
 

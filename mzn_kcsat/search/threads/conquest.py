@@ -93,6 +93,7 @@ class _CubeTactic(Tactic):
             step = yield from bench.attempt(end - bench.work())
             if step in (Step.EXHAUSTED, Step.EXHAUSTED_IN_RANGE):
                 self._needs_range |= step is Step.EXHAUSTED_IN_RANGE
+                yield  # a run of probes must not delay a stop
                 return True
         return False
 

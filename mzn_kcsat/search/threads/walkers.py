@@ -17,6 +17,7 @@ from mzn_kcsat.search.workbench import Turn
 if TYPE_CHECKING:
     from mzn_kcsat.backends.local import LocalKernel
 
+_PART_OF_DELAY = 0.15  # since other threads search on while it sets itself up
 _PATIENCE = 4  # in loads of the kernel
 _LONGEST_LEAD = 1_500_000_000
 
@@ -41,13 +42,16 @@ class Walker(LocalSearch):
         self._party.has_won |= self.board.best_origin == self.name
         return (self._party.has_won or not self._is_follower) and super().is_ready()
 
+    def has_waited(self, part: float = 1) -> bool:
+        return super().has_waited(part * _PART_OF_DELAY)
+
     def is_leading(self) -> bool:
         """Once it has won, it can afford a long lead, since the second thread has the kernel."""
-        if self._kernel is None or not self._work_at_success or self.delay:
+        if self._kernel is None or not self._work_at_success or self.bench.loaded is not None:
             return super().is_leading()
         searched = self._kernel.work()
         is_lively = searched - self._work_at_success < _PATIENCE * self._load_work
-        return self.bench.loaded is None and is_lively and searched < _LONGEST_LEAD
+        return is_lively and searched < _LONGEST_LEAD
 
     def promise(self) -> float:
         """What pays on one thread would pay on the others."""
