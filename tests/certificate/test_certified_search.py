@@ -132,6 +132,10 @@ MAX = 2**63 - 1
         f"var 0..{MAX}: x; var 0..{MAX}: y; constraint int_div(x, 10007, y); solve maximize y;",
         f"var 2..9: x; var 0..70: y; var 0..{MAX}: z;"
         "constraint int_pow(x, y, z); solve maximize z;",
+        f"var {-MAX}..{MAX}: x; var int: y; constraint int_eq(y, x); solve minimize x;",
+        "var int: x; var int: y; constraint kcsat_all_different([x, y, x]); solve satisfy;",
+        f"var {-MAX}..{MAX}: x; var int: y; var int: z; constraint int_div(x, y, z);"
+        "constraint int_le(y, 9); constraint int_le(-9, y); solve maximize y;",
         "var 1..0: x; solve satisfy;",
         "var 1..5: x; var 2..3: y = x; array [1..2] of var 3..9: z = [y, 4]; solve minimize x;",
         "array [1..2] of var 1..3: x; constraint int_lt(x[1], x[2]); solve maximize x[1];",

@@ -75,9 +75,9 @@ def rejection(path):
 
 
 class RandomFlatZinc:
-    def __init__(self, seed, integers=4, booleans=3, sets=2, reach=4):
+    def __init__(self, seed, integers=4, booleans=3, sets=2, reach=4, length=4):
         self.random = rng = random.Random(seed)
-        self.reach = reach
+        self.reach, self.length = reach, length
         self.domains = {f"x{at}": self.values(0.7) for at in range(integers)}
         self.names = {
             "i": list(self.domains),
@@ -121,9 +121,13 @@ class RandomFlatZinc:
         )
 
     def arguments(self, name, signature):
-        rng, count = self.random, self.random.randint(1, 4)
+        rng, count = self.random, self.random.randint(1, self.length)
         given = [self.array(x.lower(), count) if x.isupper() else self.scalar(x) for x in signature]
-        states, edges, flag = rng.randint(1, 3), rng.randint(1, 6), rng.randint(0, 1)
+        states, edges, flag = (
+            rng.randint(1, self.length - 1),
+            rng.randint(1, 2 * self.length - 2),
+            rng.randint(0, 1),
+        )
         if name.startswith("kcsat_table"):
             given[1] = self.array(signature[1].lower(), count * rng.randint(0, 12))
         elif name == "kcsat_regular":

@@ -37,7 +37,7 @@ void read_witnessed_table(Record& record) {
     const std::vector<IntVar> variables = record.integers();
     const Span cells = record.numbers();
     const std::size_t width = variables.size();
-    require(width > 0 && cells.size() % width == 0, "a ragged table");
+    if (width == 0 || cells.size() % width != 0) throw std::invalid_argument("a ragged table");
     Network& network = record.network();
     std::vector<Supports> supports(width);
     for (std::size_t row = 0; row < cells.size() / width; ++row) {

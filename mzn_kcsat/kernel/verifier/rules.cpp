@@ -1,6 +1,7 @@
 #include "verifier/rules.hpp"
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <tuple>
 #include <unordered_map>
@@ -9,6 +10,8 @@
 namespace kcsat::verifier {
 
 namespace {
+
+auto key_of(Term term) { return std::tuple(term.variable, term.form, term.value); }
 
 void apply_clause(const Rule& rule, Domains& domains) {
     const Term* open = nullptr;
@@ -179,16 +182,23 @@ class Matching {
 public:
     Matching(const Rule& rule, const Domains& domains) : domains_(domains) {
         for (const Term term : rule.terms) {
-            bool is_exempt = domains.low(term) <= -kLimit || domains.high(term) >= kLimit;
-            for (std::size_t at = 0; at < rule.numbers.size() && !is_exempt; at += 2) {
-                is_exempt = domains.next(term, rule.numbers[at]) <= rule.numbers[at + 1];
+            bool may_be_free = false;
+            for (std::size_t at = 0; at < rule.numbers.size() && !may_be_free; at += 2) {
+                may_be_free = domains.next(term, rule.numbers[at]) <= rule.numbers[at + 1];
             }
-            if (!is_exempt) terms_.push_back(term);
+            if (!may_be_free && (rule.numbers.empty() || is_modest(term))) terms_.push_back(term);
         }
+        const auto before = [](Term one, Term other) { return key_of(one) < key_of(other); };
+        std::sort(terms_.begin(), terms_.end(), before);
+        has_repeat_ =
+            std::adjacent_find(terms_.begin(), terms_.end(), std::not_fn(before)) != terms_.end();
+        const auto is_exempt = [&](Term term) { return !is_modest(term); };
+        terms_.erase(std::remove_if(terms_.begin(), terms_.end(), is_exempt), terms_.end());
         std::partition(terms_.begin(), terms_.end(), [&](Term x) { return domains.is_fixed(x); });
         owners_.reserve(terms_.size());
     }
     bool exists() {
+        if (has_repeat_) return false;
         visits_.assign(terms_.size(), terms_.size());
         for (std::size_t start = 0; start < terms_.size(); ++start) {
             if (!augment(start)) return false;
@@ -203,6 +213,9 @@ private:
         std::int64_t value;
     };
 
+    bool is_modest(Term term) const {
+        return domains_.low(term) > -kLimit && domains_.high(term) < kLimit;
+    }
     bool augment(std::size_t start) {
         links_.assign(1, {start, 0, 0});
         visits_[start] = start;
@@ -227,6 +240,7 @@ private:
 
     const Domains& domains_;
     std::vector<Term> terms_;
+    bool has_repeat_ = false;
     std::vector<Link> links_;
     std::vector<std::size_t> visits_;
     std::unordered_map<std::int64_t, std::size_t> owners_;
@@ -394,15 +408,14 @@ void simplify(Rule& row, const Domains& domains) {
         }
         parts.emplace_back(term, weight);
     }
-    const auto key = [](Term term) { return std::tuple(term.variable, term.form, term.value); };
     std::sort(parts.begin(), parts.end(), [&](const auto& one, const auto& other) {
-        return key(one.first) < key(other.first);
+        return key_of(one.first) < key_of(other.first);
     });
     row.terms.clear();
     row.numbers.clear();
     for (std::size_t at = 0; at < parts.size(); ++at) {
         auto [term, weight] = parts[at];
-        while (at + 1 < parts.size() && key(parts[at + 1].first) == key(term)) {
+        while (at + 1 < parts.size() && key_of(parts[at + 1].first) == key_of(term)) {
             weight = plus(weight, parts[++at].second);
         }
         if (weight == 0) continue;

@@ -213,8 +213,8 @@ void Verifier::replay_round(Numbers& numbers) {
 
 void Verifier::replay_better(std::int64_t value) {
     if (!objective_) throw std::invalid_argument("the model has no objective");
-    const Term term = resolve(objective_->first);
-    const bool is_maximised = objective_->second;
+    const auto [objective, is_maximised] = *objective_;
+    const Term term = resolve(objective);
     if (!target_ || (value > *target_) == is_maximised) target_ = value;
     if (is_maximised) {
         domains_.raise(term, Number{value} + 1);

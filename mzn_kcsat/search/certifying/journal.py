@@ -65,12 +65,13 @@ class Journal:
         for low, high in (before - allowed).ranges:
             if low >= -MAX_VALUE and high <= MAX_VALUE:
                 steps += (StepKind.GAP, FORMS * name + TermForm.PLAIN, low, high)
-            elif low >= -MAX_VALUE or high <= MAX_VALUE:
-                form, value = (
-                    (TermForm.BELOW, low) if high > MAX_VALUE else (TermForm.AT_LEAST, high + 1)
-                )
-                value = max(-MAX_VALUE, min(value, MAX_VALUE))
-                steps += (StepKind.FACTS, _UNTAGGED, FORMS * name + form, value, 0)
+            elif -MAX_VALUE - 1 <= high < MAX_VALUE:
+                steps += (StepKind.FACTS, _UNTAGGED, FORMS * name + TermForm.AT_LEAST, high + 1, 0)
+            elif abs(low) <= MAX_VALUE:
+                steps += (StepKind.FACTS, _UNTAGGED, FORMS * name + TermForm.BELOW, low, 0)
+            elif low == MAX_VALUE + 1:  # which no atom can name
+                fits = self.define("at_most", [1], [name], MAX_VALUE)
+                steps += (StepKind.FACTS, _UNTAGGED, FORMS * fits + TermForm.PLAIN, 0)
         self._write(steps)
 
     def state_same(

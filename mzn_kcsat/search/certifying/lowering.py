@@ -135,11 +135,11 @@ class PlainLowering:
             name = define("within", names[c.variable], *ranges)
         names[x] = define("any", ~name) if is_negated else name
 
-    def _witness(self, domain: Domain) -> int:
+    def _witness(self, domain: Domain, name: int | None = None) -> int:
         """The checker must be able to find that it lies in the domain."""
         x = self.model.new_variable(domain)
         self.names += [NAMELESS] * (x - len(self.names))
-        self.names.append(*self._name_witnesses(1))
+        self.names.append(self._name_witnesses(1)[0] if name is None else name)
         self._journal.narrow(self.names[x], INTEGERS, domain)
         return x
 
@@ -238,17 +238,19 @@ class PlainLowering:
         left, right = self.model.domains[x], self.model.domains[y]
         zero = Domain.between(0, 0)
         self._add(Member(y, zero.complement()))
-        quotient = remainder = result
+        quotient = remainder = multiple = result
+        name, *more = self._name_witnesses(1 if right.size == 1 else 2)
+        if more:  # first, since the quotient's bounds follow from its own
+            multiple = self._witness(Domain.between(min(left.min, 0), max(left.max, 0)), *more)
         if is_quotient:
-            remainder = self._witness(remainder_domain(left, right))
+            remainder = self._witness(remainder_domain(left, right), name)
             self._add(Member(quotient, quotient_domain(left, right)))
         else:
-            quotient = self._witness(quotient_domain(left, right))
+            quotient = self._witness(quotient_domain(left, right), name)
             self._add(Member(remainder, remainder_domain(left, right)))
         if right.size == 1:
             self._add(Linear((right.min, 1, -1), (quotient, remainder, x), EQUAL, 0))
         else:
-            multiple = self._witness(Domain.between(min(left.min, 0), max(left.max, 0)))
             self._add(Product(quotient, y, multiple))
             self._add(Linear((1, 1, -1), (multiple, remainder, x), EQUAL, 0))
             is_positive = ~self._is_at_most((1,), (y,), 0)
