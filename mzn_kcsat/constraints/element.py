@@ -128,7 +128,12 @@ class Lookup(Function):
     def narrow(self, domains: Domains) -> Narrowings:
         positions = domains[self.index] & Domain.between(1, len(self.entries))
         yield self.index, positions
-        yield self.result, Domain.of(self.entries[at - 1] for at in positions)
+        yield (
+            self.result,
+            Domain.of(
+                set().union(*[self.entries[low - 1 : high] for low, high in positions.ranges])
+            ),
+        )
 
     def decompose(self, d: PrimitiveBuilder) -> None:
         d.table(

@@ -15,10 +15,13 @@ from typing import Any
 
 from mzn_kcsat.constraints.basic import AT_MOST, EQUAL, Clause, Linear, Member, Parity
 from mzn_kcsat.model.constraint import FALSE, TRUE, Constraint, is_true, variable_of
+from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.model.model import Model, Objective
 from mzn_kcsat.presolve.definitions import Definitions
 from mzn_kcsat.presolve.simplify import Presolved, resolve
 from mzn_kcsat.system.limits import MAX_VALUE
+
+_LONGEST_ROW = 2000
 
 
 class Restrictor:
@@ -100,8 +103,20 @@ class Restriction:
         model = self.model = Model()
         self._numbers = {x: model.new_variable(problem.domains[x]) for x in free}
         model.constraints += [self._rewritten(c) for c in constraints]
+        for c in model.constraints:
+            if type(c) is Linear and c.relation is EQUAL and c.control == TRUE:
+                self._narrow_index(c)
         model.objective = Objective(self._integer(objective.variable), objective.maximise)
         model.guidance.hints = {new: values[x] for x, new in self._numbers.items()}
+
+    def _narrow_index(self, c: Linear) -> None:
+        """With its row fixed, an index into a matrix has only a row's values left."""
+        domains = self.model.domains
+        if len(c.variables) == 2:
+            terms = zip(c.coefficients, c.variables, strict=True)
+            (a, x), (b, z) = sorted(terms, key=lambda term: domains[term[1]].size)
+            if abs(b) == 1 and domains[x].size < min(_LONGEST_ROW, domains[z].size // 2):
+                domains[z] &= Domain.of(b * (c.constant - a * value) for value in domains[x])
 
     def whole(self, solution: Sequence[int]) -> "array[int]":
         values = array("q", self._values)

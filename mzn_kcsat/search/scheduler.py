@@ -83,6 +83,8 @@ class Scheduler:
 
     def _candidates(self) -> list[Entry]:
         ready = [entry for entry in self._entries if entry.tactic.is_ready()]
+        if holder := next((entry for entry in ready if entry.tactic.holds_backend()), None):
+            ready = [entry for entry in ready if entry is holder or not entry.tactic.needs_backend]
         return [entry for entry in ready if entry.tactic.is_leading()] or ready
 
     def _gap(self, tactic: Tactic) -> _Gap:

@@ -172,6 +172,15 @@ MODELS = {
         True,
         False,
     ),
+    "vans, passed both ways": (
+        f"""{TOUR} array [N] of var N: before; array [N] of var 1..2: van;
+        constraint forall (i in N) (before[next[i]] = i) /\\ next[5] = 6 /\\ next[7] = 4;
+        constraint van[4] = 1 /\\ van[5] = 1 /\\ van[6] = 2 /\\ van[7] = 2;
+        constraint forall (i in 1..3) (van[next[i]] = van[i] /\\ van[before[i]] = van[i]);
+        {LENGTH} + 9 * sum(van);""",
+        True,
+        False,
+    ),
     "lags by place": (
         """array [N] of var N: job; array [0..7, 0..2] of var 0..400: done;
         constraint all_different(job) /\\ forall (p in N, m in 1..2) (

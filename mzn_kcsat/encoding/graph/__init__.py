@@ -60,9 +60,7 @@ class _Describer:
         )
         used = groups.kept.union(c for c, _ in definitions.defined.values())
         others = [c for c in problem.constraints if c not in used]
-        self._timing = Timing(
-            problem, definitions, others if lets_times_follow else (), groups.members
-        )
+        self._timing = Timing(problem, definitions, others if lets_times_follow else (), groups)
         self._completions: dict[int, Completion] = {}
         self._fixed_members: dict[int, list[int]] = {}
         self._add_variables()

@@ -52,13 +52,18 @@ class _Clause(NamedTuple):
 
 class Differences:
     def __init__(
-        self, problem: Presolved, definitions: Definitions, times: Collection[int]
+        self,
+        problem: Presolved,
+        definitions: Definitions,
+        times: Collection[int],
+        backward: Collection[int],
     ) -> None:
+        """`backward` are the variables that name the stop before theirs on a route."""
         self._domains, self._aliases = problem.domains, problem.aliases
         self._own, self._defined = definitions.representative, definitions.defined
         # For each variable that depends on a time: its form, if it has one.
         self._forms: dict[int, Form | None] = {x: Form({x: 1}, [], 0) for x in times}
-        self._times = times
+        self._times, self._backward = times, backward
         own, forms = self._own, self._forms
         for x, (c, name) in self._defined.items():
             if not forms.keys().isdisjoint(map(own.__getitem__, c.mentions())):
@@ -205,6 +210,10 @@ class Differences:
         mean = 2 * form.constant + sum(
             a * (domains[x].min + domains[x].max) for a, x in form.others
         )
-        return (
-            mean < 0 if mean else any(a > 0 and type(t) is not int for t, a in form.times.items())
+        if mean:
+            return mean < 0
+        return any(
+            (a > 0) != (self._own[time.index] in self._backward)
+            for time, a in form.times.items()
+            if isinstance(time, Element)
         )

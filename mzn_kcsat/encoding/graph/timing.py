@@ -11,6 +11,7 @@ from mzn_kcsat.constraints.element import Element, Lookup
 from mzn_kcsat.constraints.extremum import Extremum
 from mzn_kcsat.encoding.graph.builder import Nodes
 from mzn_kcsat.encoding.graph.differences import Differences, Form, Rule, Time
+from mzn_kcsat.encoding.graph.groups import KeptGlobals
 from mzn_kcsat.model.constraint import TRUE, Constraint
 from mzn_kcsat.model.domain import Domain
 from mzn_kcsat.presolve.definitions import Definitions
@@ -63,7 +64,7 @@ class Timing:
         problem: Presolved,
         definitions: Definitions,
         others: Sequence[Constraint],
-        grouped: Collection[int],
+        groups: KeptGlobals,
     ) -> None:
         """`others` are the constraints that define nothing and that no group keeps."""
         self._domains, self._own = problem.domains, definitions.representative
@@ -71,12 +72,13 @@ class Timing:
         self.followers: dict[int, int] = {}  # their numbers, by variable
         self._rules: list[Rule] = []
         self._resources: list[_Resource] = []
-        if times := self._find_times(problem, definitions, others, grouped):
-            differences = Differences(problem, definitions, times)
+        backward = {self._own[x] for mirror in groups.mirrors for x in mirror.backward}
+        if times := self._find_times(problem, definitions, others, groups.members):
+            differences = Differences(problem, definitions, times, backward)
             found = _rules_in(others, differences)
             if crosswise := self._second_dimensions(found):
                 times = {x: None for x in times if x not in crosswise}
-                differences = Differences(problem, definitions, times)
+                differences = Differences(problem, definitions, times, backward)
                 found = _rules_in(others, differences)
             self._choose(differences, others, found)
 
@@ -105,6 +107,15 @@ class Timing:
             x: None
             for x in definitions.decisions
             if (domains[x].size >= least or x in starts) and x not in grouped
+        }
+        # A label that is passed along a route, such as its vehicle, follows however few there are.
+        decisions = set(definitions.decisions).difference(grouped)
+        times |= {
+            own[x]: None
+            for c in others
+            if type(c) is Element and own[c.index] in grouped and c.result in c.options
+            for x in c.options
+            if own[x] in decisions
         }
         chosen = [x for c in resources for x in c.mentions()[len(c.starts) :]]
         for c in problem.constraints if times else ():

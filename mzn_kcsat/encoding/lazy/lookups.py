@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from mzn_kcsat.constraints.element import Lookup
 
 _MOST_POSITIONS = 10_000  # that get a literal each
+# By row: its entries, and the columns in which it has none.
+_Matrix = dict[int, tuple[tuple[int, ...], set[int]]]
 
 
 def split_matrix_lookups(context: Context) -> None:
@@ -36,11 +38,16 @@ def split_matrix_lookups(context: Context) -> None:
             if len(variables) == 3:
                 equations[max(variables, key=lambda x: domains[x].size)] = equation
     rows: dict[tuple[int, tuple[int, ...]], int] = {}
+    matrices: dict[object, _Matrix] = {}  # many lookups share one array
     whole = []
     for c in context.each_of(context.lookups):
         index, result = aliases.get(c.index, c.index), aliases.get(c.result, c.result)
         is_large = index in equations and domains[index].size > context.limits.matrix_cells
-        if is_large and result not in indexing and _split(context, c, equations[index], rows):
+        if (
+            is_large
+            and result not in indexing
+            and _split(context, c, equations[index], rows, matrices)
+        ):
             continue
         if domains[index].size > _MOST_POSITIONS and not context.uses_values_of(result):
             context.record("long_lookup", c.index, c.result, c.entries)
@@ -50,8 +57,33 @@ def split_matrix_lookups(context: Context) -> None:
     context.lookups = whole
 
 
+def _rows_of(
+    entries: Sequence[int],
+    a: int,
+    xs: Domain,
+    b: int,
+    ys: Domain,
+    d: int,
+    total: int,
+    cells: Domain,
+) -> _Matrix:
+    """For an index z with a*x + b*y + d*z = total, where d is 1 or -1."""
+    matrix = {}
+    for first in xs:
+        places = {second: d * (total - a * first - b * second) for second in ys}
+        found = {second: entries[at - 1] for second, at in places.items() if at in cells}
+        filler = max(found.values(), default=0)
+        row = tuple(found.get(second, filler) for second in ys)
+        matrix[first] = (row, places.keys() - found.keys())
+    return matrix
+
+
 def _split(
-    context: Context, c: Lookup, equation: Linear, rows: dict[tuple[int, tuple[int, ...]], int]
+    context: Context,
+    c: Lookup,
+    equation: Linear,
+    rows: dict[tuple[int, tuple[int, ...]], int],
+    matrices: dict[object, _Matrix],
 ) -> bool:
     domains = context.domains
     terms = zip(equation.coefficients, equation.variables, strict=True)
@@ -61,14 +93,13 @@ def _split(
     if abs(d) != 1 or not is_index or domains[x].size * domains[y].size > 2 * cells.size:
         return False
     context.use_values_of([y])
+    shape = (a, domains[x], b, domains[y], d, equation.constant, cells)
+    if (id(c.entries), shape) not in matrices:
+        matrices[id(c.entries), shape] = _rows_of(c.entries, *shape)
     option_at = {}
-    for first in domains[x]:
-        places = {second: d * (equation.constant - a * first - b * second) for second in domains[y]}
-        entries = {second: c.entries[at - 1] for second, at in places.items() if at in cells}
-        for second in places.keys() - entries.keys():
+    for first, (row, missing) in matrices[id(c.entries), shape].items():
+        for second in missing:
             context.clause(~context.equals(x, first), ~context.equals(y, second))
-        filler = max(entries.values(), default=0)
-        row = tuple(entries.get(second, filler) for second in domains[y])
         key = (context.aliases.get(y, y), row)
         if key not in rows:
             rows[key] = context.new_variable(Domain.of(row))

@@ -9,6 +9,7 @@ namespace kcsat::local {
 namespace {
 
 constexpr double kStepsInARange = 20;
+constexpr Index kMostEarlyFailures = 2000;
 
 Span span_of(const std::vector<Value>& numbers) { return {numbers.data(), numbers.size()}; }
 
@@ -173,12 +174,34 @@ bool Walker::start() {
     if (is_separable_ && graph_.reach(graph_.cost_node()).high < kHuge) floor_ = saturated(least);
     if (!make(0, true)) return false;
     if (is_scheduling()) {
+        mend_before_scheduling();
         schedule_.order_by_tails();
         schedule_.decode();
         graph_.settle();
     }
     keep_all();
     return true;
+}
+
+// Each move costs a whole schedule later on. So a budget on modes, say, is met now without one.
+void Walker::mend_before_scheduling() {
+    for (const Index node : graph_.required()) graph_.set_weight(node, 1);
+    keep_all();
+    for (Index failures = 0; failures < kMostEarlyFailures && !graph_.violated().empty();) {
+        ++failures;
+        const Index node = graph_.violated()[random_.below(size_of(graph_.violated()))];
+        const Index x = graph_.advise_mending(node, random_).x;
+        if (x == kNone || !roles_[x].is_movable || roles_[x].group != kNone) continue;
+        graph_.set(x, choices_.pick(x, random_));
+        graph_.settle();
+        if (graph_.penalty_change() < 0) {
+            failures = 0;
+            graph_.keep();
+        } else {
+            graph_.undo();
+        }
+    }
+    followers_.relink(true);
 }
 
 bool Walker::jump_to(const std::vector<Value>& values) {

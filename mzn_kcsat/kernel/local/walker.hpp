@@ -106,6 +106,7 @@ private:
     Advice towards_movable(Advice advice);
     bool make(std::size_t first_change, bool everything);
     bool make_chain(bool is_chained);
+    void mend_before_scheduling();
     void keep_all();
     void note_best();
     void save_best();

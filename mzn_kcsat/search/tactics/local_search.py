@@ -15,7 +15,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from mzn_kcsat.backends.base import STEP_WORK
-from mzn_kcsat.model.constraint import Condition
+from mzn_kcsat.model.constraint import TRUE, Condition
 from mzn_kcsat.presolve.simplify import Presolved
 from mzn_kcsat.search.tactics.tactic import Tactic
 from mzn_kcsat.search.workbench import Turn, Workbench
@@ -35,7 +35,7 @@ _HOT_WANDERING, _COLD_WANDERING = 0.7, 0.25
 _MEMORY, _SECOND_CHOICE, _LEAST_PART = 0.6, 0.3, 0.1
 # A model is large if loading it into the kernel takes more work than this.
 _LARGE = 50_000_000
-_LOAD_PER_ITEM, _LOAD_PER_PAIR = 450, 600
+_LOAD_PER_ITEM, _LOAD_PER_PAIR, _LOAD_PER_OPTION = 450, 600, 100
 _DELAY = 130_000_000
 # On a large model the kernel waits until this part of its loading has passed without a success.
 _PATIENCE, _LONGEST_LEAD = 0.25, 200_000_000
@@ -47,15 +47,16 @@ _PART_IF_SLUGGISH = 0.3
 
 def _work_to_load(problem: Presolved) -> int:
     """A global constraint on n variables tends to need a literal for each pair, or each value."""
-    sizes = (
-        len(getattr(c, "starts", None) or c.mentions())
-        for c in problem.constraints
-        if not isinstance(c, Condition) and not hasattr(c, "result")
-    )
-    pairs = sum(size * size for size in sizes)
-    return (
-        _LOAD_PER_ITEM * (len(problem.constraints) + len(problem.domains)) + _LOAD_PER_PAIR * pairs
-    )
+    pairs = options = 0
+    for c in problem.constraints:
+        if isinstance(c, Condition):
+            continue
+        if hasattr(c, "result"):
+            options += problem.domains[getattr(c, "index", TRUE)].size
+        else:
+            pairs += len(getattr(c, "starts", None) or c.mentions()) ** 2
+    items = len(problem.constraints) + len(problem.domains)
+    return _LOAD_PER_ITEM * items + _LOAD_PER_PAIR * pairs + _LOAD_PER_OPTION * options
 
 
 class LocalSearch(Tactic):

@@ -16,7 +16,7 @@ from mzn_kcsat.backends.kernel import Kernel
 from mzn_kcsat.backends.strategy import Strategy
 from mzn_kcsat.constraints.basic import Member
 from mzn_kcsat.encoding import lazy
-from mzn_kcsat.model.constraint import Condition
+from mzn_kcsat.model.constraint import TRUE, Condition
 from mzn_kcsat.model.domain import INFINITY, Domain
 from mzn_kcsat.presolve.simplify import Presolved, presolve
 from mzn_kcsat.search.board import Board
@@ -116,7 +116,9 @@ class Submodels(Tactic):
             _WORK_PER_ROUND
             + self._regions.take_work()
             + sum(
-                _WORK_PER_CONSTRAINT + _WORK_PER_MENTION * len(c.mentions())
+                _WORK_PER_CONSTRAINT
+                + _WORK_PER_MENTION
+                * (len(c.mentions()) + model.domains[getattr(c, "index", TRUE)].size)
                 for c in model.constraints
             )
         )

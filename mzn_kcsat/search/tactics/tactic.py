@@ -34,6 +34,10 @@ class Tactic(ABC):
         """If so, the other tactics wait. That can put off the loading of the back end."""
         return False
 
+    def holds_backend(self) -> bool:
+        """If so, its next turn goes on where the last stopped, and others leave the back end be."""
+        return False
+
     def promise(self) -> float:
         """A factor for the share of the work that it gets while it makes no progress."""
         return 1
