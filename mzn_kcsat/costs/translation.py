@@ -67,7 +67,7 @@ def _refuse_plainly_wide(problem: Presolved) -> None:
         if is_wide:
             raise NoNetworkError(f"its {type(c).__name__} constraints span too many values")
     if has_large_matrix(problem):
-        raise NoNetworkError("its sums form a large matrix")
+        raise NoNetworkError("its sums or clauses form a large matrix")
     if any(domain.magnitude >= MOST_MAGNITUDE for domain in domains):
         raise NoNetworkError("a variable has too large a domain")
 

@@ -32,7 +32,7 @@ from support.tactics import Rehearsal, favouring
 def test_each_tactic_keeps_the_optimum_and_its_bound(name):
     rehearsal = favouring(name)
     cases = [weighted_model(seed) for seed in range(40)]
-    cases += [assignment_model(seed, 6) for seed in range(10)]
+    cases += [assignment_model(seed, 6) for seed in range(20)]
     for seed, (model, best) in enumerate(cases):
         solver = rehearsal.solver(model, seed=seed, check_explanations=seed % 5 == 0)
         sign = -1 if model.objective.maximise else 1

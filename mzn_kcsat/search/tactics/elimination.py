@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from mzn_kcsat.costs.translation import Translation
 
 _DELAY, _DELAY_PER_CONSTRAINT = 70_000_000, 8000
+_DELAY_PER_MENTION = 2500
 _PART_OF_DELAY_IF_LIKELY = 0.45
 _LONG, _MOST_LONG_SUMS = 50, 3
 _STEP = 3_000_000
@@ -52,7 +53,14 @@ class Elimination(Tactic):
     def is_ready(self) -> bool:
         if self._is_finished or not self.has_waited(_PART_OF_DELAY_IF_LIKELY):
             return False
+        if self.delay and self.bench.spent < self._work_to_read:
+            return False
         return self._is_likely_narrow or self.has_waited()
+
+    @cached_property
+    def _work_to_read(self) -> int:
+        lengths = (len(c.mentions()) for c in self._problem.constraints)
+        return 0 if self._is_likely_narrow else _DELAY_PER_MENTION * sum(lengths)
 
     @cached_property
     def _is_likely_narrow(self) -> bool:

@@ -34,7 +34,7 @@ _WORK_THAT_HALVES_PROMISE = 60_000_000
 _HOT_WANDERING, _COLD_WANDERING = 0.7, 0.25
 _MEMORY, _SECOND_CHOICE, _LEAST_PART = 0.6, 0.3, 0.1
 # A model is large if loading it into the kernel takes more work than this.
-_LARGE = 50_000_000
+_LARGE, _MEDIUM = 50_000_000, 10_000_000
 _LOAD_PER_ITEM, _LOAD_PER_PAIR, _LOAD_PER_OPTION = 450, 600, 100
 _DELAY = 130_000_000
 # On a large model the kernel waits until this part of its loading has passed without a success.
@@ -76,7 +76,7 @@ class LocalSearch(Tactic):
         self._work_at_success = 0  # on its own clock
         self._load_work = bench.once("work to load", partial(_work_to_load, problem))
         if self._load_work < _LARGE:
-            self.delay = _DELAY + 2 * _WORK_PER_CONSTRAINT * len(problem.constraints)
+            self.delay = max(_DELAY, 2 * _WORK_PER_CONSTRAINT * len(problem.constraints))
 
     def is_leading(self) -> bool:
         """Whether the tactics that need the kernel should still wait for it."""
@@ -88,7 +88,8 @@ class LocalSearch(Tactic):
 
     def is_ready(self) -> bool:
         is_wanted = self.board.best is None or self.bench.gains.go_on
-        part = 0.2 if self.bench.is_sluggish else 0.5 if is_wanted else 1
+        is_urgent = self.bench.is_sluggish or (self._load_work > _MEDIUM and self.bench.gains.go_on)
+        part = 0.2 if is_urgent else 0.5 if is_wanted else 1
         return not self._is_finished and self.has_waited(part)
 
     def work(self) -> int:
@@ -121,7 +122,9 @@ class LocalSearch(Tactic):
         )
 
     def turn(self, work: int) -> Turn:
-        self._steps = self._steps or self._search()
+        if self._steps is None:
+            self._steps = self._search()
+            work = max(work, _WORK_PER_CONSTRAINT * len(self._problem.constraints))  # its set-up
         end = self._searched() + work
         while self._searched() < end and not self._is_finished:
             self._is_finished = next(self._steps, True) is not None

@@ -43,13 +43,14 @@ class SoftArcs(Tactic):
     def __init__(self, bench: Workbench, problem: Presolved, elimination: Elimination) -> None:
         super().__init__(bench)
         self._problem, self._elimination = problem, elimination
+        self.delay = 2 * elimination.delay  # it reads the model a second time
         self._side: Kernel | None = None
         self._is_over = False
         self._reading = 0  # work
 
     def is_ready(self) -> bool:
-        has_cost = self.board.best_objective is not None
-        return has_cost and self._elimination.has_given_up and not self._is_over
+        is_due = self.board.best_objective is not None and self.has_waited()
+        return is_due and self._elimination.has_given_up and not self._is_over
 
     def turn(self, work: int) -> Turn:
         board = self.board
