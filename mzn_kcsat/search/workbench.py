@@ -26,7 +26,7 @@ _Made = TypeVar("_Made")
 UNLIMITED = 2**62
 _ADOPTION_CONFLICTS = 1000
 _GREATEST_PROMISE = 8
-_SLUGGISH_WORK_PER_CONFLICT, _FEW_CONFLICTS = 80_000, 400
+_FEW_CONFLICTS = 400
 
 
 class Workbench:
@@ -85,10 +85,10 @@ class Workbench:
         return max(self.board.floor, self.loaded.floor_of(self.board.cost))
 
     @property
-    def is_sluggish(self) -> bool:
-        """Whether conflicts are so dear that learning from them has little chance."""
+    def work_per_conflict(self) -> int:
+        """Where conflicts are dear, learning from them has little chance. It starts out low."""
         conflicts = 0 if self.loaded is None else self.loaded.conflicts()
-        return self.work() > _SLUGGISH_WORK_PER_CONFLICT * (conflicts + _FEW_CONFLICTS)
+        return self.work() // (conflicts + _FEW_CONFLICTS)
 
     def promise_of(self, bound: float) -> float:
         """How much more work a tactic deserves for this bound on the cost.

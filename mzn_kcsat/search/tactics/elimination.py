@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _DELAY, _DELAY_PER_CONSTRAINT = 70_000_000, 8000
 _DELAY_PER_MENTION = 2500
-_PART_OF_DELAY_IF_LIKELY = 0.45
+# The part of its delay for a model that looks narrow, and if conflicts are dear as well.
+_PART_IF_LIKELY, _PART_IF_DEAR, _DEAR_CONFLICT = 0.45, 0.15, 20_000
 _LONG, _MOST_LONG_SUMS = 50, 3
 _STEP = 3_000_000
 _WORK_PER_NODE, _WORK_PER_CELL = 2000, 3
@@ -51,7 +52,8 @@ class Elimination(Tactic):
         self._figures: dict[str, int] = {}
 
     def is_ready(self) -> bool:
-        if self._is_finished or not self.has_waited(_PART_OF_DELAY_IF_LIKELY):
+        is_dear = self.bench.work_per_conflict > _DEAR_CONFLICT
+        if self._is_finished or not self.has_waited(_PART_IF_DEAR if is_dear else _PART_IF_LIKELY):
             return False
         if self.delay and self.bench.spent < self._work_to_read:
             return False

@@ -42,7 +42,9 @@ _PATIENCE, _LONGEST_LEAD = 0.25, 200_000_000
 _PROMISE_ON_A_LARGE_MODEL = 2  # while nobody has a solution
 _PROMISE_WHILE_BEATEN = 10
 _PROMISE_ON_TRIAL, _TRIAL_ROUNDS, _PART_ON_TRIAL = 50, 12, 0.12
-_PART_IF_SLUGGISH = 0.3
+_SLUGGISH, _PART_IF_SLUGGISH = 80_000, 0.3  # the kernel's work for a conflict
+# On a large model the kernel misses the cache, so a unit of its work takes this much longer.
+_SLOWDOWN = 2.5
 
 
 def _work_to_load(problem: Presolved) -> int:
@@ -88,9 +90,15 @@ class LocalSearch(Tactic):
 
     def is_ready(self) -> bool:
         is_wanted = self.board.best is None or self.bench.gains.go_on
-        is_urgent = self.bench.is_sluggish or (self._load_work > _MEDIUM and self.bench.gains.go_on)
+        is_urgent = self._is_kernel_sluggish or (
+            self._load_work > _MEDIUM and self.bench.gains.go_on
+        )
         part = 0.2 if is_urgent else 0.5 if is_wanted else 1
         return not self._is_finished and self.has_waited(part)
+
+    @property
+    def _is_kernel_sluggish(self) -> bool:
+        return self.bench.work_per_conflict > _SLUGGISH
 
     def work(self) -> int:
         return self._other_work + self._searched()
@@ -108,13 +116,14 @@ class LocalSearch(Tactic):
             idle = _PROMISE_ON_A_LARGE_MODEL
         part = 1 if self.board.best_origin == self.name else self.bench.gains.part_of(self.name)
         most = max(_PROMISE_WHILE_BEATEN, _MOST_PROMISE * part)
+        most *= _SLOWDOWN if self._load_work > _MEDIUM else 1
         return max(idle, most * min(1, 2.5 * self._work_at_success / searched) ** 4)
 
     def _is_owed_a_trial(self, searched: int) -> bool:
         """Others that still improve are far from done, and a whole round may well beat them."""
         bench, rounds = self.bench, _TRIAL_ROUNDS * self._first_round
-        if bench.gains.go_on or (bench.is_sluggish and self.board.best is None):
-            part = _PART_IF_SLUGGISH if bench.is_sluggish else _PART_ON_TRIAL
+        if bench.gains.go_on or (self._is_kernel_sluggish and self.board.best is None):
+            part = _PART_IF_SLUGGISH if self._is_kernel_sluggish else _PART_ON_TRIAL
             return searched < rounds + part * bench.spent
         # They may also be stuck on a plateau, but then a proof comes first.
         return self.board.best is not None and searched < min(
