@@ -143,6 +143,7 @@ class _Flattening:
         found = {view.name: view for call in requests if (view := read_view(call, scope))}
         if recipe.goal is not None and _GOAL in found:
             flat.model.objective = Objective(found[_GOAL].variables[0], recipe.goal[1])
+            flat.model.flatzinc = None  # which has another objective
         views = [found[name] for name in interface["output"] if name in found]
         has_all = len(views) == len(interface["output"])
         needs_ozn = interface.get("has_output_item", True) or not has_all

@@ -37,7 +37,7 @@ class FlatZincSubject(Subject):
 
     def with_outputs(self, members: Members) -> FlatModel:
         calls = [self._source.calls[member] for member in sorted(members)]
-        return lower(self._source._replace(calls=calls))
+        return lower(self._source._replace(calls=calls, text=None))
 
     def switchboard(self, members: Members, switched: Members) -> Switchboard:
         # Several items may share a line, so each gets a place of its own, below all real ones.

@@ -53,6 +53,10 @@ def test_from_python():
     assert f"with the objective {best}" in succeed(KCSAT, "check", JOB_SHOP, "--certificate", "c")
     with pytest.raises(kcsat.KcsatError, match="fixed values"):
         kcsat.solve(model, certificate="c", fix={"start[1,1]": 0})
+    with kcsat.Solver(model, certificate="c") as solver:
+        solver.maximize("start[Axle, 1]")
+        with pytest.raises(kcsat.KcsatError, match="changed in Python"):
+            solver.solve()
 
 
 def test_a_time_limit_leaves_the_bound_that_was_reached(tmp_path):

@@ -68,6 +68,7 @@ def test_random_models_with_each_predicate(sizes, tmp_path):
         {"encoding": "lazy"},
         {"learning": "decision"},
         {"no_minimise": True},
+        {"threads": 2},
         {"free_search": False},
     ],
     ids=str,
@@ -178,7 +179,7 @@ def test_an_unsound_propagator_is_caught(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        ("var 1..2: x; solve satisfy;", {"threads": 2}, "-p"),
+        ("var 1..2: x; solve satisfy;", {"scheduler": "head"}, "--scheduler"),
         ("var 1..2: x; solve satisfy;", {"all_solutions": True}, "a listing of solutions"),
         ("var 1..2: x; solve satisfy;", {"encoding": "order"}, "DRAT"),
         ("var 1..2: x; solve satisfy;", {"consistency": 2}, "closure"),

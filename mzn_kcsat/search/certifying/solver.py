@@ -51,9 +51,7 @@ def _obstacle(model: Model, settings: Settings) -> str | None:
     is_lazy = settings.encoding in ("auto", "lazy") and settings.engine == "builtin"
     lists = model.objective is None and settings.most_solutions(is_optimising=False) != 1
     obstacles = {
-        "-p or --scheduler: one engine's steps would rest on another's": (
-            settings.threads > 1 or settings.scheduler is not None
-        ),
+        "--scheduler: one worker's steps would rest on another's": settings.scheduler is not None,
         "a full encoding, another engine or --proof: their proofs are in DRAT": (
             not is_lazy or settings.preset == "paper" or settings.proof is not None
         ),
@@ -61,7 +59,7 @@ def _obstacle(model: Model, settings: Settings) -> str | None:
             bool(settings.consistency or settings.singleton)
         ),
         "a listing of solutions: it shows that there is one, or none": lists,
-        "a model that was not read from FlatZinc or MiniZinc: it is checked against FlatZinc": (
+        "a model that was built or changed in Python: it is checked against FlatZinc": (
             model.flatzinc is None
         ),
         "added constraints: it is about the model as it was read": (
