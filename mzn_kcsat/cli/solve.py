@@ -82,8 +82,6 @@ def solve(
     flags += ["--output-mode", output_mode] if output_mode else []
     try:
         status, summary = _solve_through_minizinc([model, *data], definitions, flags)
-        if settings.certificate is not None and summary in _BY_MINIZINC.values():
-            say("Warning: MiniZinc ended before kcsat was started, so there is no certificate")
         if settings.verbose and summary:
             say(f"% {time.monotonic() - started:7.2f} s  {summary}")
         sys.exit(status)
@@ -109,9 +107,12 @@ def _solve_through_minizinc(
             minizinc = Child(command, runs_solver=True, stdin=None, stdout=PIPE, env=environment)
         with minizinc:
             try:
-                return _relay(minizinc, permit)
+                status, summary = _relay(minizinc, permit)
             finally:
-                permit.withdraw()
+                was_started = permit.withdraw()
+    if status == 0 and not was_started and "--certificate" in flags:
+        say("Warning: MiniZinc ended before kcsat was started, so there is no certificate")
+    return status, summary
 
 
 def _relay(minizinc: Child, permit: Permit) -> tuple[int, str]:

@@ -37,7 +37,8 @@ def test_from_minizinc():
 
 def test_other_data_is_another_model(tmp_path):
     (tmp_path / "m.mzn").write_text(PIGEONS)
-    assert "UNSATISFIABLE" in succeed(KCSAT, "solve", "m.mzn", "-D", "n=3;", "--certificate", "c")
+    done = run(KCSAT, "solve", "m.mzn", "-D", "n=3;", "--certificate", "c")
+    assert (done.stdout.strip(), done.stderr) == ("=====UNSATISFIABLE=====", "")
     command = (KCSAT, "check", "--certificate", "c")
     assert "there is no solution" in succeed(*command, "m.mzn", "-D", "n=3;")
     assert "is for other FlatZinc than that of m.mzn" in refusal(*command, "m.mzn", "-D", "n=4;")
