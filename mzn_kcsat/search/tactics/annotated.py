@@ -31,6 +31,9 @@ class Annotated(Descent):
             yield from self._apart.bench.catch_up()
             yield from self._apart.turn(work)
 
+    def holds_backend(self) -> bool:
+        return self._apart is None and super().holds_backend()
+
     def _should_move(self) -> bool:
         bench = self.bench
         # A second kernel would list solutions again, and could not say which assumptions clash.

@@ -27,6 +27,7 @@ class Descent(Tactic):
         self._strategy = strategy
         self._leaps = Leaps(bench)
         self._dive: _Dive | None = None
+        self._work_at_pause = 0  # if the clock has moved since, someone else has searched
         self._least_conflicts = _LEAST_CONFLICTS if dives_end else 0
 
     def promise(self) -> float:
@@ -43,7 +44,7 @@ class Descent(Tactic):
         bench, board, backend = self.bench, self.board, self.bench.backend
         started, worth = bench.work(), backend.learnt_worth()
         end = started + work
-        if not self.holds_backend():
+        if started != self._work_at_pause or not self.holds_backend():
             self._begin_dive()
         while bench.work() < end + (_LONGEST_OVERRUN if self.holds_backend() else 0):
             if self._leaps.is_due:
@@ -53,6 +54,7 @@ class Descent(Tactic):
             step = yield from bench.attempt(max(end - bench.work(), work // 4))
             if step is Step.SOLUTION and before is not None:
                 self._leaps.follow(before - board.best_cost)
+        self._work_at_pause = bench.work()
         bench.rivalry.note(self.name, backend.learnt_worth() - worth, bench.work() - started)
 
     def _begin_dive(self) -> None:

@@ -145,6 +145,9 @@ class Conquest(_CubeTactic):
     def is_ready(self) -> bool:
         return self._whole.is_ready()
 
+    def holds_backend(self) -> bool:
+        return self._whole.holds_backend()
+
     def promise(self) -> float:
         # The rounds of local search are so long that a lull says little.
         is_stalled = self.board.best is not None and self.board.best_origin != LocalSearch.name
