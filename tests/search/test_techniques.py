@@ -36,7 +36,7 @@ def replacing(owner, name, value):
 
 
 ENCODING_SWITCHES = {field: without_limit(field) for field in context.Limits._fields} | {
-    "aliases": replacing(presolve._Presolver, "absorb", lambda self, c: False),
+    "aliases": replacing(presolve.Presolver, "absorb", lambda self, c: False),
     "groups": replacing(groups.Groups, "regroup", lambda self, c: c),
     "partial_counts": replacing(counts.Counts, "split", lambda self, c: c),
     "edge_finding": replacing(edge_finding, "_MOST_EDGE_FINDING_TASKS", 0),

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from mzn_kcsat.constraints.basic import Linear
 from mzn_kcsat.presolve.simplify import Presolved, presolve
-from mzn_kcsat.search.tactics.tactic import Tactic
+from mzn_kcsat.search.tactics.tactic import LongRun
 from mzn_kcsat.search.workbench import Turn, Workbench
 
 if TYPE_CHECKING:
@@ -36,17 +36,14 @@ _MINI_BUCKET_CELLS = (2**8, 2**12, 2**16, 2**20)
 _MOST_MINI_BUCKET_WORK = 150_000_000
 
 
-class Elimination(Tactic):
+class Elimination(LongRun):
     name = "elimination"
-    needs_backend = False
 
     def __init__(self, bench: Workbench, problem: Presolved) -> None:
         super().__init__(bench)
         self.delay = _DELAY + _DELAY_PER_CONSTRAINT * len(problem.constraints)
         self.wide: CostNetwork | None = None  # once it is known to be too wide
         self._problem = problem
-        self._steps: Turn | None = None
-        self._is_finished = False
         self._work = 0
         self._needed: float | None = None  # the work of a complete elimination
         self._figures: dict[str, int] = {}
@@ -79,16 +76,7 @@ class Elimination(Tactic):
         return self._needed is not None and self._needed <= self.bench.spent
 
     def turn(self, work: int) -> Turn:
-        self._steps = self._steps or self._run()
-        end = self._work + work
-        for _ in self._steps:
-            yield
-            if self._work >= end:
-                return
-        self.retire()
-
-    def retire(self) -> None:
-        self._steps, self._is_finished = None, True
+        return self._resume(self.work, work)
 
     def promise(self) -> float:
         if self._needed is None:

@@ -1,6 +1,7 @@
 """What every tactic is: something that takes turns, and posts what it finds on the board."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from mzn_kcsat.search.workbench import Turn, Workbench
 
@@ -54,11 +55,35 @@ class Tactic(ABC):
         """Counts of its own, beside those of the back end."""
         return {}
 
-    def retire(self) -> None:  # noqa: B027 - most tactics keep no generator
-        """After its last turn: drop any generator that it keeps.
-
-        That refers back to the tactic, so the kernel would stay until a garbage collection.
-        """
+    def retire(self) -> None:  # noqa: B027 - most tactics keep nothing between turns
+        """After its last turn."""
 
     def stop(self) -> None:  # noqa: B027 - most tactics hold nothing but memory
         """From any thread: end any process that it started."""
+
+
+class LongRun(Tactic):
+    """One computation without the back end, which goes on from turn to turn until it ends."""
+
+    needs_backend = False
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._steps: Turn | None = None
+        self._is_finished = False
+
+    @abstractmethod
+    def _run(self) -> Turn: ...
+
+    def _resume(self, clock: Callable[[], int], work: int) -> Turn:
+        self._steps = self._steps or self._run()
+        end = clock() + work
+        for _ in self._steps:
+            yield
+            if clock() >= end:
+                return
+        self.retire()
+
+    def retire(self) -> None:
+        # The generator refers back to the tactic, so the kernel would stay until a collection.
+        self._steps, self._is_finished = None, True
