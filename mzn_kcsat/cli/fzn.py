@@ -22,9 +22,18 @@ _MOST_DIGITS = 20
 def main() -> None:
     # Imports make many objects and no garbage.
     gc.disable()
+    sys.argv[1:] = with_lapsed_limit(sys.argv[1:])
     if plain := read_plain_arguments(sys.argv[1:]):
         _solve(*plain)
     _main_with_click()
+
+
+def with_lapsed_limit(words: Sequence[str]) -> list[str]:
+    """MiniZinc passes a negative time limit on if flattening took more than all the time."""
+    return [
+        "1" if flag == "-t" and word.startswith("-") and word[1:].isdecimal() else word
+        for flag, word in zip(["", *words], words, strict=False)
+    ]
 
 
 def read_plain_arguments(words: Sequence[str]) -> tuple[str, Settings] | None:
@@ -47,8 +56,6 @@ def read_plain_arguments(words: Sequence[str]) -> tuple[str, Settings] | None:
 def _plain_value(option: Option, word: str) -> str | float | None:
     if option.choices:
         return word if word in option.choices else None
-    if option.field == "time_limit" and word.startswith("-") and word[1:].isdecimal():
-        return 1  # what MiniZinc passes on when flattening took more than all the time
     if option.placeholder in READERS:
         try:
             return READERS[option.placeholder](word)

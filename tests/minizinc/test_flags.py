@@ -7,7 +7,7 @@ import click
 import pytest
 
 from mzn_kcsat.cli.configuration import generated_files
-from mzn_kcsat.cli.fzn import read_plain_arguments
+from mzn_kcsat.cli.fzn import read_plain_arguments, with_lapsed_limit
 from mzn_kcsat.cli.options import with_options
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.options.table import OPTIONS
@@ -155,6 +155,5 @@ def test_generated_files_are_up_to_date():
 
 
 def test_a_time_limit_that_flattening_overran_ends_the_search_at_once():
-    from mzn_kcsat.cli.fzn import read_plain_arguments
-
-    assert read_plain_arguments(["-t", "-15", "m.fzn"])[1].time_limit == 1
+    words = with_lapsed_limit(["-r", "-15", "-t", "-15", "m.fzn"])
+    assert words == ["-r", "-15", "-t", "1", "m.fzn"]
