@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _DELAY, _DELAY_PER_CONSTRAINT = 70_000_000, 8000
 _DELAY_PER_MENTION = 2500
 # The part of its delay for a model that looks narrow, and if conflicts are dear as well.
-_PART_IF_LIKELY, _PART_IF_DEAR, _DEAR_CONFLICT = 0.45, 0.15, 20_000
+_PART_IF_LIKELY, _PART_IF_DEAR, _DEAR_CONFLICT = 0.45, 0.1, 20_000
 _LONG, _MOST_LONG_SUMS = 50, 3
 _STEP = 3_000_000
 _WORK_PER_NODE, _WORK_PER_CELL = 2000, 3
@@ -49,17 +49,17 @@ class Elimination(LongRun):
         self._figures: dict[str, int] = {}
 
     def is_ready(self) -> bool:
-        is_dear = self.bench.work_per_conflict > _DEAR_CONFLICT
-        if self._is_finished or not self.has_waited(_PART_IF_DEAR if is_dear else _PART_IF_LIKELY):
+        bench = self.bench
+        part = _PART_IF_DEAR if bench.work_per_conflict > _DEAR_CONFLICT else _PART_IF_LIKELY
+        if self._is_finished or bench.spent < part * self.delay:
             return False
-        if self.delay and self.bench.spent < self._work_to_read:
-            return False
-        return self._is_likely_narrow or self.has_waited()
+        if not self.delay or self._is_likely_narrow:
+            return True
+        return self.has_waited() and bench.spent >= self._work_to_read
 
     @cached_property
     def _work_to_read(self) -> int:
-        lengths = (len(c.mentions()) for c in self._problem.constraints)
-        return 0 if self._is_likely_narrow else _DELAY_PER_MENTION * sum(lengths)
+        return _DELAY_PER_MENTION * sum(len(c.mentions()) for c in self._problem.constraints)
 
     @cached_property
     def _is_likely_narrow(self) -> bool:
@@ -73,6 +73,8 @@ class Elimination(LongRun):
         return self._is_finished or self.wide is not None
 
     def is_leading(self) -> bool:
+        if self._steps is None:  # it goes before the others that are due to set themselves up
+            return bool(self.delay) and self._is_likely_narrow
         return self._needed is not None and self._needed <= self.bench.spent
 
     def turn(self, work: int) -> Turn:
