@@ -195,3 +195,14 @@ def test_refusals_give_the_reason_and_leave_no_file(text, options, cause, tmp_pa
     with pytest.raises(KcsatError, match=cause):
         solved(text, tmp_path / "c", **options)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_clause_between_two_values_of_one_variable_is_cited(tmp_path):
+    text = """var 1..5: x; var bool: three; var bool: four; var bool: b;
+        constraint int_eq_reif(x, 3, three); constraint int_eq_reif(x, 4, four);
+        constraint bool_clause([four], [three]);
+        constraint bool_clause([b], [four]); constraint bool_clause([], [three, b]);
+        solve :: bool_search([three], input_order, indomain_max, complete) maximize x;"""
+    certified(text, tmp_path / "c", free_search=False)
+    lines = certificate_lines(str(tmp_path / "c"))
+    assert any("= clause [x = 4] or [x != 3]" in line for line in lines)

@@ -16,6 +16,21 @@ Atom negation_of(Atom atom) {
                                     : Atom::at_most(atom.integer(), atom.value - 1);
 }
 
+// The checker's domains know by themselves what x = v says about x. But a learnt clause may have
+// it imply something false about x, such as x = w.
+bool follows_from_value(const State& state, Lit cause, Atom concluded) {
+    if (cause.negated() || state.role(cause.variable()) != Role::Equality) return false;
+    const Meaning& about = state.meaning(cause.variable());
+    if (concluded.is_bound) {
+        const IntVar x = concluded.integer();
+        const Value value = x == about.x ? about.value : -about.value;
+        return x.variable() == about.x.variable() && value >= concluded.value;
+    }
+    const Lit other = concluded.literal();
+    return other.negated() && other != ~cause && state.role(other.variable()) == Role::Equality &&
+           state.meaning(other.variable()).x.variable() == about.x.variable();
+}
+
 Value name_in(const std::vector<std::optional<Value>>& names, Index variable) {
     const std::optional<Value> name = variable < names.size() ? names[variable] : std::nullopt;
     if (!name) throw std::logic_error("a variable has no name in the certificate");
@@ -128,17 +143,8 @@ void Scribe::add_hint(Reason reason, Atom concluded) {
         }
         add_clause_hint(concluded);
     } else if (reason.kind == Kind::Literal) {
-        // The checker's domains know by themselves what x = v says about x.
         const Lit cause{reason.index};
-        if (!cause.negated() && state_.role(cause.variable()) == Role::Equality) {
-            const Index x = state_.meaning(cause.variable()).x.variable();
-            const Index other = concluded.code / 2;
-            if (concluded.is_bound ? other == x
-                                   : state_.role(other) == Role::Equality &&
-                                         state_.meaning(other).x.variable() == x) {
-                return;
-            }
-        }
+        if (follows_from_value(state_, cause, concluded)) return;
         atoms_.assign({concluded, meaning_of(~cause)});
         add_clause_hint(concluded);
     } else if (reason.kind == Kind::Lazy) {
