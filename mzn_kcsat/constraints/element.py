@@ -90,15 +90,20 @@ class Element(Function):
         return True
 
     def relax(self, rows: RowBuilder) -> None:
-        if not rows.have_few_values([self.index]):
-            return
-        options = [(self.options[at - 1], b) for at, b in rows.literals_of(self.index).items()]
-        rows.at_most([(-1, self.result), *[(rows.domains[x].min, b) for x, b in options]], 0)
-        rows.at_most([(1, self.result), *[(-rows.domains[x].max, b) for x, b in options]], 0)
+        options = self._relax_result(rows)
         # With many options on wide domains, these rows are too weak to be worth their number.
         for x, b in options if min(len(options), rows.domains[self.result].size) <= 3 else ():
             for sign in (1, -1):
                 rows.at_most([(sign, x), (-sign, self.result)], 0, b)
+
+    def _relax_result(self, rows: RowBuilder) -> list[tuple[int, int]]:
+        """Keep it within the selected option's bounds. Return each option with its literal."""
+        if not rows.have_few_values([self.index]):
+            return []
+        options = [(self.options[at - 1], b) for at, b in rows.literals_of(self.index).items()]
+        rows.at_most([(-1, self.result), *[(rows.domains[x].min, b) for x, b in options]], 0)
+        rows.at_most([(1, self.result), *[(-rows.domains[x].max, b) for x, b in options]], 0)
+        return options
 
     def compute(self, g: GraphBuilder) -> int:
         return g.apply("element", g.nodes_of((self.index, *self.options)))

@@ -7,11 +7,8 @@ import pytest
 
 from mzn_kcsat import __version__
 from mzn_kcsat.check.solution import SolutionChecker
-from mzn_kcsat.constraints.basic import AT_MOST, Linear
 from mzn_kcsat.errors import KcsatError
 from mzn_kcsat.formats.flatzinc.reader import parse_flatzinc
-from mzn_kcsat.model.domain import Domain
-from mzn_kcsat.model.model import Model
 from mzn_kcsat.options.settings import Settings
 from mzn_kcsat.search.board import Board, Exhaustion
 from mzn_kcsat.search.cluster.foreman import Foreman
@@ -20,6 +17,7 @@ from mzn_kcsat.search.planning import make_plan
 from support.objectives import assignment_model, weighted_model
 from support.oracle import brute_force
 from support.pigeons import pigeons
+from support.sums import two_sums
 
 
 def searched(model, seed, work, **options):
@@ -50,12 +48,7 @@ def searched(model, seed, work, **options):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_each_solution_is_listed_once(seed):
-    draw, model = random.Random(seed), Model()
-    xs = [model.new_variable(Domain.of(draw.sample(range(-5, 6), 4))) for _ in range(4)]
-    xs += [model.new_boolean(), model.new_boolean()]
-    for _ in range(2):
-        model.add(Linear(tuple(draw.choices((-2, -1, 1, 3), k=6)), tuple(xs), AT_MOST, 6))
-    model.shown = xs if seed % 2 else xs[1:5]
+    model, _ = two_sums(seed, 6)
     board, depth = searched(model, seed, 2000, all_solutions=True)
     found = [tuple(each[x] for x in model.shown) for each in iter(board.next_news, None)]
     assert sorted(found) == sorted({tuple(s[x] for x in model.shown) for s in brute_force(model)})

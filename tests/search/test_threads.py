@@ -1,7 +1,6 @@
 """`-p N`, with turns so short that every thread of a large team gets to search a tiny model."""
 
 import gc
-import random
 import sys
 import threading
 import time
@@ -35,6 +34,7 @@ from support.generators import mixed_model
 from support.objectives import assignment_model, weighted_model
 from support.oracle import brute_force, verdict_for
 from support.pigeons import pigeons
+from support.sums import two_sums
 from support.tactics import Rehearsal
 
 TEAMS = [2, 8, 32]
@@ -62,12 +62,7 @@ def too_short_ruler(marks, length):
 
 
 def sums(seed):
-    draw, model = random.Random(seed), Model()
-    xs = [model.new_variable(Domain.of(draw.sample(range(-5, 6), 4))) for _ in range(4)]
-    xs += [model.new_boolean(), model.new_boolean()]
-    for _ in range(2):
-        model.add(Linear(tuple(draw.choices((-2, -1, 1, 3), k=6)), tuple(xs), AT_MOST, 4))
-    model.shown = xs if seed % 2 else xs[1:5]
+    model, xs = two_sums(seed, 4)
     if seed % 3 == 0:
         model.guidance.branchings = [Branching(xs, Selection.FIRST_FAIL, Choice.MAX)]
     return model

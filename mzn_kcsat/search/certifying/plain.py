@@ -96,11 +96,7 @@ class _Element(Element):
     __slots__ = ()
 
     def relax(self, rows: RowBuilder) -> None:
-        if not rows.have_few_values([self.index]):
-            return
-        options = [(self.options[at - 1], b) for at, b in rows.literals_of(self.index).items()]
-        rows.at_most([(-1, self.result), *[(rows.domains[x].min, b) for x, b in options]], 0)
-        rows.at_most([(1, self.result), *[(-rows.domains[x].max, b) for x, b in options]], 0)
+        self._relax_result(rows)
 
 
 class _Table(Table):

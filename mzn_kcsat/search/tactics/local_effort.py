@@ -68,9 +68,13 @@ class LocalEffort(LongRun):
         """Whether the tactics that need the kernel should still wait for it."""
         if self._load_work < _LARGE or self.bench.loaded is not None:
             return False
+        return self._is_lively(_PATIENCE, min(self._load_work, _LONGEST_LEAD))
+
+    def _is_lively(self, patience: float, longest_lead: int) -> bool:
+        """`patience` is how long it may go without a success, in loads of the kernel."""
         searched = self._searched()
-        is_lively = searched - self._work_at_success < _PATIENCE * self._load_work
-        return is_lively and searched < min(self._load_work, _LONGEST_LEAD)
+        has_succeeded_lately = searched - self._work_at_success < patience * self._load_work
+        return has_succeeded_lately and searched < longest_lead
 
     def is_ready(self) -> bool:
         is_improving = self.bench.gains.go_on

@@ -49,9 +49,7 @@ class Walker(LocalSearch):
         """Once it has won, it can afford a long lead, since the second thread has the kernel."""
         if self._kernel is None or not self._work_at_success or self.bench.loaded is not None:
             return super().is_leading()
-        searched = self._kernel.work()
-        is_lively = searched - self._work_at_success < _PATIENCE * self._load_work
-        return is_lively and searched < _LONGEST_LEAD
+        return self._is_lively(_PATIENCE, _LONGEST_LEAD)
 
     def promise(self) -> float:
         """What pays on one thread would pay on the others."""
